@@ -1,0 +1,58 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+DECLARATIONS := $(shell find motiontool -name '*.pxd')
+COMPILED := $(DECLARATIONS) $(wildcard $(DECLARATIONS:.pxd=.py)) \
+	$(shell find motiontool -name '*.pyx' -o -name '*.c' -o -name '*.h')
+
+.PHONY: demo test test-install lint docs sequences bench build clean
+
+demo: build
+	$(BIN)/motiontool estimate sequences/synthetic_qcif.y4m -a ds -o out/demo
+
+test: $(VENV)/dev sequences
+	$(BIN)/pytest -q $(ARGS)
+
+lint: $(VENV)/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+docs: $(VENV)/dev
+	$(BIN)/python docs/generate.py
+
+sequences: sequences/real/done
+
+bench: $(VENV)/dev sequences
+	$(BIN)/python -m benchmarks $(ARGS)
+
+test-install: $(VENV)/dev
+	$(BIN)/python tests/check_install.py $(PYTHON)
+
+build: $(VENV)/built
+
+clean:
+	rm -rf build dist out $(VENV)/built
+	find motiontool -name '*.so' -delete
+
+$(VENV)/installed: pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet 'setuptools>=77' 'Cython>=3.1'
+	$(BIN)/pip install --quiet --no-build-isolation --editable .
+	touch $@ $(VENV)/built
+
+# Compiles only what changed since the install.
+$(VENV)/built: $(COMPILED) setup.py | $(VENV)/installed
+	test -z "$$(find $^ -newer $@ 2>&1)" || $(BIN)/python setup.py --quiet build_ext --inplace
+	touch $@
+
+$(VENV)/dev: pyproject.toml | $(VENV)/built
+	$(BIN)/python -c "import tomllib; \
+	extras = tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']; \
+	print(*(item for extra in extras.values() for item in extra if 'motiontool' not in item), sep='\n')" > $@.txt
+	$(BIN)/pip install --quiet --requirement $@.txt
+	touch $@
+
+sequences/real/done: sequences/fetch.py | $(VENV)/dev
+	$(BIN)/python sequences/fetch.py
+	touch $@

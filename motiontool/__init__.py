@@ -1,0 +1,52 @@
+"""Block motion estimation and analysis for raw YUV video. The names here are the public API."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from motiontool.version import __version__
+
+if TYPE_CHECKING:
+    from motiontool.analysis.pipeline import FrameResult
+    from motiontool.api import analyze, compensate, estimate
+    from motiontool.core.field import Field
+    from motiontool.core.frame import Frame
+    from motiontool.errors import InputError, InputWarning
+    from motiontool.io.sequence import Sequence, open_sequence
+else:
+    # Loaded on first use, so that the command line can set up the process before NumPy starts.
+    _HOMES = {
+        "FrameResult": "analysis.pipeline",
+        "analyze": "api",
+        "compensate": "api",
+        "estimate": "api",
+        "Field": "core.field",
+        "Frame": "core.frame",
+        "InputError": "errors",
+        "InputWarning": "errors",
+        "Sequence": "io.sequence",
+        "open_sequence": "io.sequence",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'motiontool' has no attribute '{name}'")
+        value = globals()[name] = getattr(importlib.import_module(f"motiontool.{_HOMES[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return __all__
+
+
+__all__ = [
+    "Field",
+    "Frame",
+    "FrameResult",
+    "InputError",
+    "InputWarning",
+    "Sequence",
+    "__version__",
+    "analyze",
+    "compensate",
+    "estimate",
+    "open_sequence",
+]

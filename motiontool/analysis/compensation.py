@@ -1,0 +1,51 @@
+"""Builds predicted frames from vectors."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+
+import numpy as np
+
+from motiontool.analysis.predict import predict_plane
+from motiontool.analysis.window import with_neighbours
+from motiontool.core.field import Table
+from motiontool.core.frame import Frame
+from motiontool.core.plane import Plane
+from motiontool.errors import InputError
+from motiontool.io.vector_file import VectorFile
+
+
+def predict_frame(references: Mapping[int, Frame], table: Table, index: int) -> Frame:
+    """`references` holds the frames that the table's `ref` column names. The table must tile the frame."""
+    model = next(iter(references.values()))
+    planes = [np.empty(plane.shape, plane.dtype.newbyteorder("=")) for plane in model.planes]
+    for ref, reference in references.items():
+        rows = table if len(references) == 1 else table[table["ref"] == ref]
+        for number, (target, source) in enumerate(zip(planes, reference.planes, strict=True)):
+            shift = model.chroma_shift if number else (0, 0)
+            predict_plane(Plane(target, model.depth), Plane(source, model.depth), rows, *shift)
+    return model.with_planes(planes, index)
+
+
+def rebuild(frames: Iterable[Frame], vectors: VectorFile) -> Iterator[Frame]:
+    """Each frame's prediction from a vector file, or the frame itself where the file has no rows for it."""
+    unused = set(vectors.frames)
+    for frame, neighbours in with_neighbours(frames, vectors.offsets):
+        if frame.index not in unused:
+            yield frame
+            continue
+        unused.remove(frame.index)
+        table = vectors.table(frame.index, width=frame.y.shape[1], height=frame.y.shape[0])
+        refs = [int(ref) for ref in np.unique(table["ref"])]
+        if missing := [frame.index + ref for ref in refs if ref not in neighbours]:
+            raise _not_read(vectors, missing[0])
+        yield predict_frame({ref: neighbours[ref] for ref in refs}, table, frame.index)
+    if unused:
+        raise _not_read(vectors, min(unused))
+
+
+def _not_read(vectors: VectorFile, index: int) -> InputError:
+    return InputError(
+        f"{vectors.path} needs frame {index}, which is not among the frames read. "
+        "Give the input, --start and --frames that the vectors were estimated with."
+    )

@@ -1,0 +1,47 @@
+"""Turns pairs of frames into fields."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from motiontool.core.field import Field
+from motiontool.core.frame import Frame
+from motiontool.core.plane import Plane
+from motiontool.core.scan import scan
+from motiontool.core.scene import Scene
+from motiontool.errors import InputError
+from motiontool.search.spec import Spec
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+MAX_THREADS = 256
+
+
+class Estimator:
+    """Runs one search along a clip, and carries what it learns from each pair to the next."""
+
+    def __init__(self, spec: Spec, threads: int = 1) -> None:
+        if not isinstance(threads, int) or not 1 <= threads <= MAX_THREADS:
+            raise InputError(f"threads cannot be {threads!r}. Give a whole number from 1 to {MAX_THREADS}.")
+        self.settings = spec.settings
+        self.threads = threads if spec.entry.independent else 1
+        self.search = spec.entry.create(spec.parameters)
+        self.history: NDArray[np.void] | None = None
+
+    def estimate(self, current: Frame, reference: Frame) -> Field:
+        scene = Scene(Plane(current.y, current.depth), Plane(reference.y, reference.depth), self.settings, self.history)
+        scan(self.search, scene, self.threads)
+        motion = self.history = scene.motion
+        return Field(
+            vectors=np.stack([motion["dx"], motion["dy"]], axis=-1),
+            cost=motion["cost"].copy(),
+            points=motion["points"].copy(),
+            width=scene.width,
+            height=scene.height,
+            block=scene.size,
+            ref=-self.settings.distance,
+            diagnostics=scene.diagnostics,
+        )

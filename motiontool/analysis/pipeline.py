@@ -1,0 +1,86 @@
+"""Frames in, a result for each predicted frame out."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from motiontool.analysis.compensation import predict_frame
+from motiontool.analysis.estimator import Estimator
+from motiontool.analysis.metrics import mean_squared_error, plane_errors, plane_psnrs, psnr, vector_bits
+from motiontool.analysis.window import with_neighbours
+from motiontool.core.field import Field
+from motiontool.core.frame import Frame
+from motiontool.errors import InputError
+from motiontool.io.sequence import Sequence
+from motiontool.search.spec import Spec
+
+
+@dataclass(frozen=True, eq=False)
+class FrameResult:
+    """One predicted frame. `frame` to `mv_bits` are the columns of frames.csv."""
+
+    frame: int
+    ref: int
+    psnr_y: float
+    psnr_u: float | None
+    psnr_v: float | None
+    mse_y: float
+    psnr_y_zero: float
+    points_per_block: float
+    mv_bits: int
+    search_seconds: float
+    field: Field
+    current: Frame
+    prediction: Frame
+
+
+def steps(frames: Iterable[Frame], spec: Spec, threads: int = 1) -> Iterator[tuple[Frame, FrameResult | None]]:
+    """Every frame in order, with its result if it has a reference."""
+    estimator = Estimator(spec, threads)
+    offset = -spec.settings.distance
+    for frame, references in with_neighbours(frames, [offset]):
+        yield frame, _measure(estimator, frame, references) if offset in references else None
+
+
+def checked_steps(sequence: Sequence, spec: Spec, threads: int = 1) -> Iterator[tuple[Frame, FrameResult | None]]:
+    """As `steps`, but a clip too short to predict any frame is an error."""
+    require_length(sequence, sequence.count, spec)
+    count = 0
+    for step in steps(sequence, spec, threads):
+        count += 1
+        yield step
+    require_length(sequence, count, spec)
+
+
+def require_length(sequence: Sequence, count: int | None, spec: Spec) -> None:
+    needed = abs(spec.settings.distance) + 1
+    if count is not None and count < needed:
+        remedy = "Give a longer clip" if needed == 2 else "Give a longer clip or a smaller --distance"
+        raise InputError(
+            f"{sequence.name} gives {count} frame{'s' * (count != 1)} of {sequence.size[0]}x{sequence.size[1]}, "
+            f"but the search needs at least {needed}. {remedy}, or check --size, --start and --frames."
+        )
+
+
+def _measure(estimator: Estimator, current: Frame, references: dict[int, Frame]) -> FrameResult:
+    reference = references[-estimator.settings.distance]
+    started = time.perf_counter()
+    field = estimator.estimate(current, reference)
+    search_seconds = time.perf_counter() - started
+    prediction = predict_frame(references, field.table(), current.index)
+    errors = plane_errors(current, prediction)
+    return FrameResult(
+        current.index,
+        reference.index,
+        *plane_psnrs(errors, current.depth),
+        mse_y=errors[0],
+        psnr_y_zero=psnr(mean_squared_error(current.y, reference.y, current.depth), current.depth),
+        points_per_block=float(field.points.mean()),
+        mv_bits=vector_bits(field),
+        search_seconds=search_seconds,
+        field=field,
+        current=current,
+        prediction=prediction,
+    )

@@ -1,0 +1,62 @@
+"""A run's totals, and its rows of frames.csv."""
+
+from __future__ import annotations
+
+import time
+from typing import Any
+
+from motiontool.analysis.metrics import PsnrTotals
+from motiontool.analysis.pipeline import FrameResult
+from motiontool.core.kernels import active_level
+from motiontool.io.folder import summary_header
+from motiontool.io.sequence import Sequence
+from motiontool.io.tables import Cell
+from motiontool.search.spec import Spec
+
+FRAME_COLUMNS = (
+    *("frame", "ref", "psnr_y", "psnr_u", "psnr_v", "mse_y"),
+    *("psnr_y_zero", "points_per_block", "mv_bits"),
+)
+
+
+class Summary:
+    def __init__(self, sequence: Sequence, spec: Spec) -> None:
+        self.sequence, self.spec = sequence, spec
+        self.columns = FRAME_COLUMNS
+        self.started = time.perf_counter()
+        self.psnr = PsnrTotals(sequence.info.format.depth)
+        self.zero_sum, self.zero_frames = 0.0, 0
+        self.points = self.search_seconds = 0.0
+        self.mv_bits = 0
+
+    def add(self, result: FrameResult) -> None:
+        self.psnr.add(result.mse_y)
+        if result.psnr_y_zero != float("inf"):
+            self.zero_sum += result.psnr_y_zero
+            self.zero_frames += 1
+        self.points += result.points_per_block
+        self.mv_bits += result.mv_bits
+        self.search_seconds += result.search_seconds
+
+    def row(self, result: FrameResult) -> list[Cell]:
+        return [getattr(result, column) for column in self.columns]
+
+    def as_dict(self, files: list[str]) -> dict[str, Any]:
+        frames = self.psnr.frames
+        return {
+            **summary_header("estimate"),
+            "input": self.sequence.as_dict(),
+            "settings": self.spec.as_dict(),
+            "files": files,
+            "frames": frames,
+            "psnr_y_mean": self.psnr.mean,
+            "psnr_y_pooled": self.psnr.pooled,
+            "points_per_block": self.points / frames,
+            "timing": {
+                "search_seconds": self.search_seconds,
+                "total_seconds": time.perf_counter() - self.started,
+                "simd": active_level(),
+            },
+            "psnr_y_zero_mean": self.zero_sum / self.zero_frames if self.zero_frames else None,
+            "mv_bits": self.mv_bits / frames,
+        }

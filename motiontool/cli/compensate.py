@@ -1,0 +1,46 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from motiontool.analysis.compensation import rebuild
+from motiontool.cli import options as shared
+from motiontool.cli.console import Progress, announce, note
+from motiontool.io.clips import clip_writer
+from motiontool.io.sequence import open_sequence
+from motiontool.io.vector_file import VectorFile
+
+
+@click.command(
+    "compensate",
+    epilog=shared.example("motiontool compensate foreman_qcif.yuv out/vectors.csv -o rebuilt.y4m"),
+)
+@click.argument("source", metavar="INPUT")
+@click.argument("vectors", type=Path)
+@click.option(
+    "-o",
+    "--output",
+    type=Path,
+    required=True,
+    metavar="FILE",
+    help="A .y4m or .yuv file, or - for standard output.",
+)
+@shared.input_options
+@shared.quiet_option
+def command(source: str, vectors: Path, output: Path, reading: dict[str, Any], quiet: bool) -> None:
+    """Rebuild the compensated frames from a vector file.
+
+    Give the input options that the vectors were estimated with. Frames without vectors are copied.
+    """
+    with open_sequence(source, **reading) as sequence, VectorFile(vectors) as rows:
+        announce(sequence, quiet)
+        with (
+            clip_writer(output, sequence.info, [*sequence.paths, vectors]) as write,
+            Progress(sequence.count, quiet) as progress,
+        ):
+            for frame in rebuild(sequence, rows):
+                write(frame)
+                progress.advance()
+    note(f"Wrote {output}", quiet or str(output) == "-")

@@ -1,0 +1,100 @@
+"""What the user sees. rich and tqdm are slow to import, so only a terminal gets them."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING, Any, Self
+
+import click
+
+from motiontool.io.tables import json_text
+
+if TYPE_CHECKING:
+    from motiontool.io.sequence import Sequence as Clip
+
+BAR_DELAY_SECONDS = 0.4
+
+
+def note(message: str, quiet: bool = False) -> None:
+    if not quiet:
+        click.echo(message, err=True)
+
+
+def announce(clip: Clip, quiet: bool) -> None:
+    """Says how an input is being read, since a wrong guess gives believable nonsense."""
+    info = clip.info
+    origin = {"option": "given", "default": "assumed"}
+    size, layout = (origin.get(info.sources[fact], f"from the {info.sources[fact]}") for fact in ("size", "pix_fmt"))
+    length = "" if info.frames is None else f", {info.frames} frame{'s' * (info.frames != 1)}"
+    note(f"{clip.name}: {info.width}x{info.height} ({size}), {info.format.name} ({layout}){length}", quiet)
+
+
+def print_json(data: object) -> None:
+    click.echo(json_text(data), nl=False)
+
+
+def print_table(
+    rows: Sequence[Sequence[str]], header: Sequence[str] = (), title: str = "", numeric: Collection[int] = ()
+) -> None:
+    """`numeric` lists the columns to align right."""
+    if sys.stdout.isatty():
+        _print_rich_table(rows, header, title, numeric)
+        return
+    lines = [header, *rows] if header else rows
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    if title:
+        click.echo(title)
+    for line in lines:
+        cells = (cell.rjust(widths[i]) if i in numeric else cell.ljust(widths[i]) for i, cell in enumerate(line))
+        click.echo("  ".join(cells).rstrip())
+
+
+def _print_rich_table(
+    rows: Sequence[Sequence[str]], header: Sequence[str], title: str, numeric: Collection[int]
+) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    console = Console(markup=False, emoji=False, highlight=False)
+    table = Table(box=box.ROUNDED, show_header=bool(header), border_style="dim")
+    for number, name in enumerate(header or [""] * len(rows[0])):
+        justify: Any = "right" if number in numeric else "left"
+        table.add_column(name, justify=justify, style="cyan" if number == 0 else None, overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    if title:
+        console.print(title, style="bold")
+    console.print(table)
+
+
+def decibels(value: float | None) -> str:
+    """None stands for a clip whose every frame is perfect."""
+    return "inf" if value is None else f"{value:.4f}"
+
+
+class Progress:
+    """A bar on a terminal, once the work has proved long. A log gets nothing."""
+
+    def __init__(self, total: int | None, quiet: bool, unit: str = "frame") -> None:
+        self._total, self._unit, self._done = total, unit, 0
+        self._due = None if quiet or not sys.stderr.isatty() else time.monotonic() + BAR_DELAY_SECONDS
+        self._bar: Any = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def advance(self) -> None:
+        self._done += 1
+        if self._bar is not None:
+            self._bar.update()
+        elif self._due is not None and time.monotonic() > self._due:
+            from tqdm import tqdm
+
+            self._bar = tqdm(total=self._total, initial=self._done, unit=self._unit, leave=False)

@@ -1,0 +1,93 @@
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from motiontool.analysis.outputs import DEFAULT_OUTPUTS, OUTPUTS
+from motiontool.analysis.run import run_estimate
+from motiontool.cli import options as shared
+from motiontool.cli.console import Progress, announce, decibels, note, print_json, print_table
+from motiontool.io.sequence import open_sequence
+from motiontool.search.spec import Spec, parse_spec
+
+
+@click.command("estimate", epilog=shared.example("motiontool estimate foreman_qcif.yuv -a ds -o out"))
+@click.argument("source", metavar="INPUT")
+@shared.algorithm_option
+@click.option("-o", "--output", type=Path, metavar="DIR", help="Folder for the results. Without it, only print.")
+@click.option(
+    "--write",
+    metavar="LIST",
+    help=f"Files to write beside summary.json, from: {', '.join(OUTPUTS)}.  [default: {','.join(DEFAULT_OUTPUTS)}]",
+)
+@shared.print_option("table", "json", "frames", "vectors")
+@shared.search_options()
+@shared.input_options
+@shared.threads_option
+@shared.quiet_option
+def command(
+    source: str,
+    algorithm: str,
+    output: Path | None,
+    write: str | None,
+    printing: str,
+    options: dict[str, Any],
+    reading: dict[str, Any],
+    threads: int,
+    quiet: bool,
+) -> None:
+    """Estimate the motion of a clip, frame by frame.
+
+    Writes the vectors, the compensated frames, and each frame's PSNR and search points. INPUT is a
+    file, or - for standard input.
+    """
+    if write is not None and output is None:
+        raise click.UsageError("--write needs a folder to write to. Add -o DIR.")
+    outputs = DEFAULT_OUTPUTS if write is None else shared.names_from(write, OUTPUTS, "--write")
+    spec = parse_spec(algorithm, options)
+    echo = (printing, sys.stdout.buffer) if printing in OUTPUTS else None
+    with open_sequence(source, **reading) as sequence:
+        announce(sequence, quiet)
+        with Progress(sequence.count, quiet or bool(echo and sys.stdout.isatty())) as progress:
+            summary = run_estimate(
+                sequence,
+                spec,
+                folder=output,
+                write=outputs,
+                echo=echo,
+                threads=threads,
+                on_frame=progress.advance,
+            )
+    if printing == "json":
+        print_json(summary)
+    elif printing == "table":
+        print_table(_closing_rows(summary), title=_title(spec))
+    if output:
+        note(f"Wrote {_listing(summary['files'])} to {output}", quiet)
+
+
+def _title(spec: Spec) -> str:
+    settings = spec.settings
+    return f"{spec.entry.title} ({spec.label}), block {settings.block}, range {settings.range}"
+
+
+def _closing_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    frames, timing = summary["frames"], summary["timing"]
+    return [
+        ("Frames predicted", str(frames)),
+        ("Luma PSNR, mean", f"{decibels(summary['psnr_y_mean'])} dB"),
+        ("Luma PSNR, pooled", f"{decibels(summary['psnr_y_pooled'])} dB"),
+        ("Without compensation", f"{decibels(summary['psnr_y_zero_mean'])} dB"),
+        ("Points a block", f"{summary['points_per_block']:.2f}"),
+        ("Vector bits a frame", f"{summary['mv_bits']:.0f}"),
+        ("Search time a frame", f"{1000 * timing['search_seconds'] / frames:.2f} ms"),
+        ("Total time", f"{timing['total_seconds']:.2f} s"),
+    ]
+
+
+def _listing(files: list[str]) -> str:
+    """Names each subfolder once, not every frame in it."""
+    return ", ".join(dict.fromkeys("".join(name.partition("/")[:2]) for name in files))

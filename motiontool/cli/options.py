@@ -1,0 +1,120 @@
+"""Options that several commands share."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Callable, Collection
+from typing import Any
+
+import click
+
+from motiontool.core.settings import OPTIONS
+from motiontool.errors import suggest
+from motiontool.search.catalogue import BUILT_IN
+
+Command = Callable[..., Any]
+Decorator = Callable[[Command], Command]
+
+SHORT_FLAGS = {"block": ["-b"], "range": ["-r"]}
+
+
+def example(*lines: str) -> str:
+    """A command's epilog. Click leaves a paragraph that starts with \\b unwrapped."""
+    return "\b\nExample:\n" + "\n".join(f"  {line}" for line in lines)
+
+
+def _bundle(argument: str, options: dict[str, Decorator]) -> Decorator:
+    """Adds the options, and hands those that the user gave to the command as one dictionary."""
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def gather(**values: Any) -> Any:
+            given = {name: value for name in options if (value := values.pop(name)) is not None}
+            return command(**values, **{argument: given})
+
+        decorated: Command = gather
+        for option in reversed(options.values()):
+            decorated = option(decorated)
+        return decorated
+
+    return decorate
+
+
+input_options = _bundle(
+    "reading",
+    {
+        "size": click.option("-s", "--size", metavar="SIZE", help="Frame size of raw input: WxH, qcif, cif, 720p..."),
+        "pix_fmt": click.option(
+            "--pix-fmt",
+            metavar="NAME",
+            help="Pixel format of raw input, by FFmpeg's name.  [default: yuv420p]",
+        ),
+        "fps": click.option("--fps", metavar="RATE", help="Frame rate, such as 25 or 30000/1001."),
+        "start": click.option("--start", type=int, metavar="N", help="First frame to read, counted from 0."),
+        "frames": click.option("--frames", type=int, metavar="N", help="How many frames to read."),
+        "crop": click.option("--crop", metavar="WxH[+X+Y]", help="Use only this part, from the top left."),
+        "allow_truncated": click.option(
+            "--allow-truncated", is_flag=True, default=None, help="Drop an incomplete last frame."
+        ),
+    },
+)
+
+
+def _search_option(name: str) -> Decorator:
+    option = OPTIONS[name]
+    flags = [*SHORT_FLAGS.get(name, []), f"--{name.replace('_', '-')}"]
+    if option.kind is bool:
+        return click.option(*flags, is_flag=True, default=None, help=option.help)
+    default = "" if option.default is None else f"  [default: {option.default}]"
+    return click.option(*flags, metavar="|".join(map(str, option.choices)) or "N", help=option.help + default)
+
+
+def search_options(without: Collection[str] = ()) -> Decorator:
+    return _bundle("options", {name: _search_option(name) for name in OPTIONS if name not in without})
+
+
+SEARCH_NAMES = ", ".join(entry.name for entry in BUILT_IN)
+
+algorithm_option = click.option(
+    "-a",
+    "--algorithm",
+    metavar="SPEC",
+    default="fs",
+    show_default=True,
+    help=f"The search, with any overrides, as in arps:zmp=1:range=15. One of: {SEARCH_NAMES}.",
+)
+quiet_option = click.option("-q", "--quiet", is_flag=True, help="No progress bar and no notes.")
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+threads_option = click.option(
+    "--threads",
+    type=click.IntRange(1, 256),
+    metavar="N",
+    default=lambda: min(available_cores(), 256),
+    help="Threads that share each frame. Results do not depend on it.  [default: all cores]",
+)
+
+
+def print_option(*choices: str) -> Decorator:
+    return click.option(
+        "--print",
+        "printing",
+        type=click.Choice(choices),
+        default=choices[0],
+        show_default=True,
+        help="What goes to standard output.",
+    )
+
+
+def names_from(text: str, known: Collection[str], flag: str) -> list[str]:
+    """A comma-separated list of known names."""
+    names = [name.strip().lower() for name in text.split(",") if name.strip()]
+    for name in names:
+        if name not in known:
+            raise click.BadParameter(f"unknown name '{name}'. {suggest(name, known)}", param_hint=flag)
+    return names

@@ -1,0 +1,1 @@
+"""Frames, fields, the block evaluator, the frame scan and the pixel kernels."""

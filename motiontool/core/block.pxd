@@ -1,0 +1,60 @@
+cimport cython
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t
+
+from motiontool.core.kernels cimport mt_cost_fn, mt_kernels
+from motiontool.core.scene cimport Motion, Scene
+
+
+cdef extern from *:
+    # Above every real cost, with room to add to it.
+    const int64_t UNREACHABLE "(1LL << 60)"
+
+
+cdef struct Visit:
+    int64_t cost
+    uint32_t stamp
+
+
+@cython.final
+cdef class Block:
+    cdef readonly int col, row, x, y, width, height, search_range
+    cdef readonly int min_dx, max_dx, min_dy, max_dy
+    cdef readonly int dx, dy
+    cdef readonly int64_t cost
+    cdef readonly double points
+
+    cdef Scene scene
+    cdef const mt_kernels *kernels
+    cdef mt_cost_fn distortion
+    cdef uint8_t *pixel_store
+    cdef uint8_t *pixels
+    cdef const uint8_t *origin
+    cdef ptrdiff_t pixels_stride, origin_stride
+    cdef int sample_bytes
+    cdef bint tracing, exhausted
+    cdef uint32_t stamp
+    cdef int span
+    cdef Visit *visit_store
+    cdef Visit *visits
+    cdef uint32_t *surface
+    cdef uint8_t *scratch
+
+    cdef void start(self, int col, int row) noexcept nogil
+    cdef void finish(self) noexcept nogil
+    cdef void accept(self, Visit *visit, int dx, int dy, int64_t cost) noexcept nogil
+    cdef void record(self, int dx, int dy, int64_t cost) noexcept nogil
+    cdef const Motion *lookup(self, const Motion *grid, Py_ssize_t right, Py_ssize_t down) noexcept nogil
+
+    cpdef int64_t probe(self, int dx, int dy) noexcept nogil
+    cpdef void probe_area(self, int left, int top, int right, int bottom) noexcept nogil
+    cpdef bint allows(self, int dx, int dy) noexcept nogil
+    cpdef bint best_is(self, int dx, int dy) noexcept nogil
+    cpdef int64_t threshold(self, double sad) noexcept nogil
+
+    cpdef bint has_neighbour(self, int right, int down) noexcept nogil
+    cpdef (int, int) neighbour(self, int right, int down) noexcept nogil
+    cpdef int64_t neighbour_cost(self, int right, int down) noexcept nogil
+    cpdef bint has_previous(self, int right, int down) noexcept nogil
+    cpdef (int, int) previous(self, int right, int down) noexcept nogil
+    cpdef int64_t previous_cost(self, int right, int down) noexcept nogil

@@ -1,0 +1,185 @@
+# cython: cdivision=True
+"""The one evaluator. It owns the window, the border rule, the cost, ties, repeats and the point count."""
+
+cimport cython
+from libc.stdlib cimport calloc, free, malloc
+
+from motiontool.core.kernels cimport mt_prefetch, mt_shape_of, mt_surface_scratch
+from motiontool.core.plane cimport Area, address, copy_area
+
+cdef Motion UNKNOWN = Motion(dx=0, dy=0, cost=UNREACHABLE, points=0, done=0)
+
+
+@cython.final
+cdef class Block:
+    """One block under search. `dx`, `dy` and `cost` are those of the best candidate so far."""
+
+    def __cinit__(self, Scene scene not None):
+        self.scene = scene
+        self.kernels = scene.source.kernels
+        self.sample_bytes = scene.source.sample_bytes
+        self.origin_stride = scene.target.stride
+        self.search_range = scene.search_range
+        self.span = 2 * self.search_range + 1
+        self.visit_store = <Visit *>calloc(self.span * self.span, sizeof(Visit))
+        self.surface = <uint32_t *>malloc(self.span * self.span * sizeof(uint32_t))
+        self.scratch = <uint8_t *>malloc(mt_surface_scratch(scene.size, self.span))
+        self.pixel_store = <uint8_t *>malloc(scene.size * scene.size * self.sample_bytes + 64)
+        if not (self.visit_store and self.surface and self.scratch and self.pixel_store):
+            raise MemoryError()
+        self.pixels = self.pixel_store + (-<size_t>self.pixel_store & 63)
+        self.visits = self.visit_store + self.search_range * (self.span + 1)
+        self.start(0, 0)
+
+    def __dealloc__(self):
+        free(self.visit_store)
+        free(self.surface)
+        free(self.scratch)
+        free(self.pixel_store)
+
+    def __repr__(self):
+        return f"<Block {self.width}x{self.height} at ({self.x}, {self.y}), best ({self.dx}, {self.dy})>"
+
+    cdef void start(self, int col, int row) noexcept nogil:
+        self.col, self.row = col, row
+        self.x, self.y = col * self.scene.size, row * self.scene.size
+        self.width = min(self.scene.size, self.scene.width - self.x)
+        self.height = min(self.scene.size, self.scene.height - self.y)
+        self.min_dx = self.min_dy = -self.search_range
+        self.max_dx = self.max_dy = self.search_range
+        if not self.scene.extend:
+            self.min_dx = max(self.min_dx, -self.x)
+            self.min_dy = max(self.min_dy, -self.y)
+            self.max_dx = min(self.max_dx, self.scene.width - self.width - self.x)
+            self.max_dy = min(self.max_dy, self.scene.height - self.height - self.y)
+        cdef Area source = Area(address(self.scene.source, self.x, self.y), self.scene.source.stride)
+        self.pixels_stride = self.width * self.sample_bytes
+        copy_area(self.pixels, self.pixels_stride, source, self.pixels_stride, self.height)
+        self.origin = address(self.scene.target, self.x, self.y)
+        # Between them, a row's blocks fetch the next row in memory order, which the processor cannot guess.
+        cdef int share = self.scene.size * self.scene.size * self.sample_bytes
+        cdef ptrdiff_t ahead = col * share - self.x * self.sample_bytes
+        mt_prefetch(source.data, self.scene.size * source.stride + ahead, share)
+        mt_prefetch(self.origin, (self.scene.size + min(self.search_range, 16)) * self.origin_stride + ahead, share)
+        self.distortion = self.kernels.sad[mt_shape_of(self.width, self.height)]
+        self.dx = self.dy = 0
+        self.cost = UNREACHABLE
+        self.points = 0
+        self.stamp += 1  # Forgets every visit without clearing the table.
+        self.exhausted = False
+        self.tracing = self.scene.traced == <Py_ssize_t>row * self.scene.cols + col
+
+    cdef void finish(self) noexcept nogil:
+        if self.cost == UNREACHABLE:
+            self.probe(0, 0)  # A search that found no legal position still owes the block a vector.
+        self.scene.grid[<Py_ssize_t>self.row * self.scene.cols + self.col] = Motion(
+            dx=self.dx, dy=self.dy, cost=self.cost, points=self.points, done=1
+        )
+
+    cpdef int64_t probe(self, int dx, int dy) noexcept nogil:
+        """The cost at (dx, dy), which becomes the best if strictly lower.
+
+        A repeat is free. A position outside the window is ignored, and costs more than any real one.
+        """
+        if not self.allows(dx, dy):
+            return UNREACHABLE
+        visit = &self.visits[dy * self.span + dx]
+        if visit.stamp == self.stamp:
+            return visit.cost
+        if self.exhausted:
+            return self.surface[(dy - self.min_dy) * (self.max_dx - self.min_dx + 1) + dx - self.min_dx]
+        candidate = self.origin + dy * self.origin_stride + dx * self.sample_bytes
+        self.accept(
+            visit, dx, dy,
+            self.distortion(self.pixels, self.pixels_stride, candidate, self.origin_stride, self.width, self.height),
+        )
+        return visit.cost
+
+    cpdef void probe_area(self, int left, int top, int right, int bottom) noexcept nogil:
+        """Probes every position from (left, top) to (right, bottom) inclusive, in raster order."""
+        left, top = max(left, self.min_dx), max(top, self.min_dy)
+        right, bottom = min(right, self.max_dx), min(bottom, self.max_dy)
+        if left > right or top > bottom or self.exhausted:
+            return
+        cdef int cols = right - left + 1, rows = bottom - top + 1, dx, dy
+        least = self.kernels.sad_surface(
+            self.pixels, self.pixels_stride, self.origin + top * self.origin_stride + left * self.sample_bytes,
+            self.origin_stride, self.width, self.height, cols, rows, self.surface, self.scratch,
+        )
+        cdef bint is_whole_window = cols == self.max_dx - self.min_dx + 1 and rows == self.max_dy - self.min_dy + 1
+        if is_whole_window and not self.tracing:
+            # Nothing is left to visit, so the surface can stand in for the table of visits.
+            self.exhausted = True
+            self.points = cols * rows
+            if least < self.cost:
+                first = self.kernels.find(self.surface, cols * rows, least)
+                self.dx, self.dy, self.cost = left + first % cols, top + first // cols, least
+            return
+        costs = self.surface
+        for dy in range(top, bottom + 1):
+            for dx in range(left, right + 1):
+                visit = &self.visits[dy * self.span + dx]
+                if visit.stamp != self.stamp:
+                    self.accept(visit, dx, dy, costs[dx - left])
+            costs += cols
+
+    cdef inline void accept(self, Visit *visit, int dx, int dy, int64_t cost) noexcept nogil:
+        visit.stamp = self.stamp
+        visit.cost = cost
+        self.points += 1
+        # Masks and not a branch: a wrong guess here would stall the next candidate.
+        cdef int wins = -<int>(cost < self.cost)
+        self.dx ^= (self.dx ^ dx) & wins
+        self.dy ^= (self.dy ^ dy) & wins
+        self.cost = min(self.cost, cost)
+        if self.tracing:
+            self.record(dx, dy, cost)
+
+    cdef void record(self, int dx, int dy, int64_t cost) noexcept nogil:
+        with gil:
+            self.scene.trace.append((dx, dy, cost))
+
+    cpdef bint allows(self, int dx, int dy) noexcept nogil:
+        """Whether (dx, dy) lies within the range and the border rule."""
+        return self.min_dx <= dx <= self.max_dx and self.min_dy <= dy <= self.max_dy
+
+    cpdef bint best_is(self, int dx, int dy) noexcept nogil:
+        """Whether the best candidate so far is (dx, dy)."""
+        return self.dx == dx and self.dy == dy
+
+    cpdef int64_t threshold(self, double sad) noexcept nogil:
+        """A paper's threshold on the SAD of 16×16 samples of 8 bits, scaled to this block and depth."""
+        return <int64_t>(sad * self.width * self.height * (1 << (self.scene.depth - 8)) / 256)
+
+    cdef inline const Motion *lookup(self, const Motion *grid, Py_ssize_t right, Py_ssize_t down) noexcept nogil:
+        col, row = self.col + right, self.row + down
+        if grid == NULL or not (0 <= col < self.scene.cols and 0 <= row < self.scene.rows):
+            return &UNKNOWN
+        motion = &grid[row * self.scene.cols + col]
+        return motion if motion.done else &UNKNOWN
+
+    cpdef bint has_neighbour(self, int right, int down) noexcept nogil:
+        """Whether the block that many columns right and rows down has been searched in this frame."""
+        return self.lookup(self.scene.grid, right, down).done
+
+    cpdef (int, int) neighbour(self, int right, int down) noexcept nogil:
+        """That block's vector in whole pixels, or (0, 0)."""
+        motion = self.lookup(self.scene.grid, right, down)
+        return motion.dx, motion.dy
+
+    cpdef int64_t neighbour_cost(self, int right, int down) noexcept nogil:
+        """That block's cost, or more than any real one."""
+        return self.lookup(self.scene.grid, right, down).cost
+
+    cpdef bint has_previous(self, int right, int down) noexcept nogil:
+        """Whether the previous field has a block that many columns right and rows down."""
+        return self.lookup(self.scene.history, right, down).done
+
+    cpdef (int, int) previous(self, int right, int down) noexcept nogil:
+        """That block's vector in whole pixels, or (0, 0)."""
+        motion = self.lookup(self.scene.history, right, down)
+        return motion.dx, motion.dy
+
+    cpdef int64_t previous_cost(self, int right, int down) noexcept nogil:
+        """That block's cost, or more than any real one."""
+        return self.lookup(self.scene.history, right, down).cost

@@ -1,0 +1,32 @@
+/* Chooses kernels for the processor at run time. */
+#include "kernels.h"
+
+#if defined(MT_X86) && defined(_MSC_VER)
+#include <intrin.h>
+
+static int has_avx2(void) {
+    int registers[4];
+    __cpuid(registers, 1);
+    int os_saves_ymm = (registers[2] >> 27 & 1) && (_xgetbv(0) & 6) == 6;
+    __cpuidex(registers, 7, 0);
+    return os_saves_ymm && (registers[1] >> 5 & 1);
+}
+#elif defined(MT_X86)
+static int has_avx2(void) { return __builtin_cpu_supports("avx2"); }
+#endif
+
+int mt_best_level(void) {
+#ifdef MT_X86
+    return has_avx2() ? MT_AVX2 : MT_SSE2;
+#else
+    return MT_PORTABLE;
+#endif
+}
+
+void mt_fill(mt_kernels *kernels, int level, int depth) {
+    mt_fill_portable(kernels, depth);
+#ifdef MT_X86
+    if (level >= MT_SSE2) mt_fill_sse2(kernels, depth);
+    if (level >= MT_AVX2) mt_fill_avx2(kernels, depth);
+#endif
+}

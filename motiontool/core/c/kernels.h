@@ -1,0 +1,79 @@
+/* Pixel kernels. Each table is filled with portable C, then overridden for the processor.
+ *
+ * Pointers address samples of one or two bytes, as the table's depth says. Strides are in bytes, widths
+ * in samples. No kernel reads or writes outside the area that its comment names. */
+#ifndef MT_KERNELS_H
+#define MT_KERNELS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#if defined(__x86_64__) || defined(_M_X64)
+#define MT_X86 1
+#endif
+
+#if defined(__GNUC__)
+#define MT_INLINE static inline __attribute__((always_inline))
+#else
+#define MT_INLINE static __forceinline
+#endif
+
+#define MT_MAX_BLOCK 64
+
+/* Asks for `count` bytes ahead of their use. The address need not be valid. */
+static inline void mt_prefetch(const uint8_t *base, ptrdiff_t offset, int count) {
+#if defined(__GNUC__)
+    for (int i = 0; i < count; i += 64) __builtin_prefetch((const void *)((uintptr_t)base + offset + i));
+#endif
+}
+
+enum mt_level { MT_PORTABLE, MT_SSE2, MT_AVX2, MT_LEVELS };
+
+/* Block shapes that have kernels of their own. These need the first area packed: its rows back to back,
+ * from a multiple of 32 bytes. MT_ANY takes every size and layout, whole planes included. */
+enum mt_shape { MT_ANY, MT_16X16, MT_8X8, MT_16XN, MT_8XN, MT_4X4, MT_SHAPES };
+
+/* The difference between two w x h areas. */
+typedef int64_t (*mt_cost_fn)(const uint8_t *a, ptrdiff_t a_stride, const uint8_t *b, ptrdiff_t b_stride,
+                              int w, int h);
+
+/* The SAD of a packed w x h block at each of cols x rows positions, written in raster order; returns the least.
+ * `scratch` holds mt_surface_scratch() bytes. */
+typedef uint32_t (*mt_surface_fn)(const uint8_t *block, ptrdiff_t block_stride, const uint8_t *area,
+                                  ptrdiff_t area_stride, int w, int h, int cols, int rows, uint32_t *costs,
+                                  uint8_t *scratch);
+
+/* Bilinear interpolation at (fx, fy) sixteenths of a sample. Reads (w + 1) x (h + 1) samples. */
+typedef void (*mt_bilinear_fn)(uint8_t *dst, ptrdiff_t dst_stride, const uint8_t *src, ptrdiff_t src_stride,
+                               int w, int h, int fx, int fy);
+
+/* The index of the first element equal to `value`, which must be there. */
+typedef ptrdiff_t (*mt_find_fn)(const uint32_t *values, ptrdiff_t count, uint32_t value);
+
+typedef struct {
+    mt_cost_fn sad[MT_SHAPES];
+    mt_cost_fn ssd[MT_SHAPES];
+    mt_surface_fn sad_surface;
+    mt_bilinear_fn bilinear;
+    mt_find_fn find;
+} mt_kernels;
+
+static inline int mt_shape_of(int w, int h) {
+    if (w == 16) return h == 16 ? MT_16X16 : MT_16XN;
+    if (w == 8) return h == 8 ? MT_8X8 : MT_8XN;
+    return w == 4 && h == 4 ? MT_4X4 : MT_ANY;
+}
+
+/* Room for a copy of the block and four column strips of the search area, each aligned. */
+static inline size_t mt_surface_scratch(int block, int rows) {
+    return 5 * ((size_t)(rows + block) * (block < 8 ? 16 : 2 * block) + 64);
+}
+
+int mt_best_level(void);
+void mt_fill(mt_kernels *kernels, int level, int depth);
+
+void mt_fill_portable(mt_kernels *kernels, int depth);
+void mt_fill_sse2(mt_kernels *kernels, int depth);
+void mt_fill_avx2(mt_kernels *kernels, int depth);
+
+#endif

@@ -1,0 +1,50 @@
+/* Sample access for code that serves both sample sizes. `bytes` is a constant at every call, so the
+ * compiler makes one version for each. */
+#ifndef MT_SAMPLES_H
+#define MT_SAMPLES_H
+
+#include "kernels.h"
+
+MT_INLINE int sample(const uint8_t *row, ptrdiff_t x, int bytes) {
+    return bytes == 1 ? row[x] : ((const uint16_t *)row)[x];
+}
+
+MT_INLINE void set_sample(uint8_t *row, ptrdiff_t x, int value, int bytes) {
+    if (bytes == 1)
+        row[x] = (uint8_t)value;
+    else
+        ((uint16_t *)row)[x] = (uint16_t)value;
+}
+
+/* The parameters of mt_cost_fn, mt_surface_fn and mt_bilinear_fn, and the same as arguments. */
+#define COST_PARAMS const uint8_t *a, ptrdiff_t a_stride, const uint8_t *b, ptrdiff_t b_stride, int w, int h
+#define COST_ARGS a, a_stride, b, b_stride, w, h
+#define SURFACE_PARAMS                                                                                 \
+    const uint8_t *block, ptrdiff_t block_stride, const uint8_t *area, ptrdiff_t area_stride, int w, \
+        int h, int cols, int rows, uint32_t *costs, uint8_t *scratch
+#define SURFACE_ARGS block, block_stride, area, area_stride, w, h, cols, rows, costs, scratch
+#define FILTER_PARAMS uint8_t *dst, ptrdiff_t dst_stride, const uint8_t *src, ptrdiff_t src_stride, int w, int h
+#define FILTER_ARGS dst, dst_stride, src, src_stride, w, h
+
+/* A cost surface by one call of `cost` for each position. */
+MT_INLINE uint32_t surface_by_position(SURFACE_PARAMS, mt_cost_fn cost, int bytes) {
+    uint32_t least = UINT32_MAX;
+    for (int y = 0; y < rows; y++)
+        for (int x = 0; x < cols; x++) {
+            uint32_t value =
+                (uint32_t)cost(block, block_stride, area + y * area_stride + x * bytes, area_stride, w, h);
+            *costs++ = value;
+            if (value < least) least = value;
+        }
+    return least;
+}
+
+/* Portable kernels that the SIMD ones fall back on for leftover columns and unusual sizes. */
+int64_t mt_sad_8_c(COST_PARAMS);
+int64_t mt_sad_16_c(COST_PARAMS);
+int64_t mt_ssd_8_c(COST_PARAMS);
+int64_t mt_ssd_16_c(COST_PARAMS);
+void mt_bilinear_8_c(FILTER_PARAMS, int fx, int fy);
+void mt_bilinear_16_c(FILTER_PARAMS, int fx, int fy);
+
+#endif

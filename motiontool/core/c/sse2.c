@@ -1,0 +1,125 @@
+/* SSE2 kernels: the baseline of every x86-64 processor. */
+#include "kernels.h"
+#ifdef MT_X86
+#include "x86.h"
+
+int64_t mt_sad_8_sse2(COST_PARAMS) {
+    int whole = w & ~7;
+    int64_t rest = whole < w ? mt_sad_8_c(a + whole, a_stride, b + whole, b_stride, w - whole, h) : 0;
+    __m128i sum = _mm_setzero_si128();
+    for (int y = 0; y < h; y++, a += a_stride, b += b_stride) {
+        int x = 0;
+        for (; x + 16 <= w; x += 16) sum = _mm_add_epi64(sum, _mm_sad_epu8(load16(a + x), load16(b + x)));
+        if (x < whole) sum = _mm_add_epi64(sum, _mm_sad_epu8(load8(a + x), load8(b + x)));
+    }
+    return sum_64(sum) + rest;
+}
+
+MT_INLINE int64_t sad_16_wide(COST_PARAMS) {
+    __m128i sum = _mm_setzero_si128();
+    UNROLL(16)
+    for (int y = 0; y < h; y++, a += 16, b += b_stride) {
+        sum = _mm_add_epi64(sum, _mm_sad_epu8(load16(b), packed16(a)));
+        IN_VECTOR(sum);
+    }
+    return sum_64(sum);
+}
+
+static int64_t sad_16xn_8_sse2(COST_PARAMS) { return sad_16_wide(COST_ARGS); }
+static int64_t sad_16x16_8_sse2(COST_PARAMS) { return sad_16_wide(a, a_stride, b, b_stride, 16, 16); }
+
+static int64_t sad_8x8_8_sse2(COST_PARAMS) {
+    __m128i sum = _mm_setzero_si128();
+    for (int y = 0; y < 8; y += 2, a += 16, b += 2 * b_stride)
+        sum = _mm_add_epi64(sum, _mm_sad_epu8(load8x2(b, b_stride), packed16(a)));
+    return sum_64(sum);
+}
+
+static int64_t sad_4x4_8_sse2(COST_PARAMS) {
+    return sum_64(_mm_sad_epu8(load4x4(b, b_stride), packed16(a)));
+}
+
+int64_t mt_sad_16_sse2(COST_PARAMS) {
+    int whole = w & ~7;
+    int64_t total = whole < w ? mt_sad_16_c(a + 2 * whole, a_stride, b + 2 * whole, b_stride, w - whole, h) : 0;
+    __m128i zero = _mm_setzero_si128();
+    for (int y = 0; y < h; y++, a += a_stride, b += b_stride) {
+        __m128i sum = zero;
+        for (int x = 0; x < 2 * whole; x += 16) {
+            __m128i p = load16(a + x), q = load16(b + x);
+            __m128i distance = _mm_or_si128(_mm_subs_epu16(p, q), _mm_subs_epu16(q, p));
+            sum = _mm_add_epi32(sum, _mm_unpacklo_epi16(distance, zero));
+            sum = _mm_add_epi32(sum, _mm_unpackhi_epi16(distance, zero));
+        }
+        total += sum_u32(sum);
+    }
+    return total;
+}
+
+int64_t mt_ssd_8_sse2(COST_PARAMS) {
+    int whole = w & ~7;
+    int64_t total = whole < w ? mt_ssd_8_c(a + whole, a_stride, b + whole, b_stride, w - whole, h) : 0;
+    /* A 32-bit lane holds the squares of a block, but of a plane only a row's. */
+    int is_plane = w > MT_MAX_BLOCK;
+    __m128i sum = _mm_setzero_si128();
+    for (int y = 0; y < h; y++, a += a_stride, b += b_stride) {
+        for (int x = 0; x < whole; x += 8) {
+            __m128i difference = _mm_sub_epi16(widen8(load8(a + x)), widen8(load8(b + x)));
+            sum = _mm_add_epi32(sum, _mm_madd_epi16(difference, difference));
+        }
+        if (is_plane || y % MT_MAX_BLOCK == MT_MAX_BLOCK - 1) {
+            total += sum_u32(sum);
+            sum = _mm_setzero_si128();
+        }
+    }
+    return total + sum_u32(sum);
+}
+
+uint32_t mt_surface_8_sse2(SURFACE_PARAMS) {
+    if (w == 16 && h == 16) return surface_by_position(SURFACE_ARGS, sad_16x16_8_sse2, 1);
+    if (w == 8 && h == 8) return surface_by_position(SURFACE_ARGS, sad_8x8_8_sse2, 1);
+    if (w == 4 && h == 4) return surface_by_position(SURFACE_ARGS, sad_4x4_8_sse2, 1);
+    return surface_by_position(SURFACE_ARGS, mt_sad_8_sse2, 1);
+}
+
+uint32_t mt_surface_16_sse2(SURFACE_PARAMS) { return surface_by_position(SURFACE_ARGS, mt_sad_16_sse2, 2); }
+
+MT_INLINE __m128i weigh(__m128i first, __m128i second, int second_weight) {
+    return _mm_add_epi16(_mm_mullo_epi16(first, _mm_set1_epi16((short)(16 - second_weight))),
+                         _mm_mullo_epi16(second, _mm_set1_epi16((short)second_weight)));
+}
+
+static void bilinear_8_sse2(FILTER_PARAMS, int fx, int fy) {
+    int x = 0;
+    for (; x + 8 <= w; x += 8) {
+        const uint8_t *row = src + x;
+        __m128i upper = weigh(widen8(load8(row)), widen8(load8(row + 1)), fx);
+        for (int y = 0; y < h; y++) {
+            row += src_stride;
+            __m128i lower = weigh(widen8(load8(row)), widen8(load8(row + 1)), fx);
+            __m128i value = _mm_srli_epi16(_mm_add_epi16(weigh(upper, lower, fy), _mm_set1_epi16(128)), 8);
+            store8(dst + y * dst_stride + x, _mm_packus_epi16(value, value));
+            upper = lower;
+        }
+    }
+    if (x < w) mt_bilinear_8_c(dst + x, dst_stride, src + x, src_stride, w - x, h, fx, fy);
+}
+
+void mt_fill_sse2(mt_kernels *kernels, int depth) {
+    if (depth > 8) {
+        for (int shape = 0; shape < MT_SHAPES; shape++)
+            if (shape != MT_4X4) kernels->sad[shape] = mt_sad_16_sse2;
+        kernels->sad_surface = mt_surface_16_sse2;
+        return;
+    }
+    kernels->sad[MT_ANY] = kernels->sad[MT_8XN] = mt_sad_8_sse2;
+    kernels->sad[MT_16X16] = sad_16x16_8_sse2;
+    kernels->sad[MT_16XN] = sad_16xn_8_sse2;
+    kernels->sad[MT_8X8] = sad_8x8_8_sse2;
+    kernels->sad[MT_4X4] = sad_4x4_8_sse2;
+    for (int shape = 0; shape < MT_SHAPES; shape++)
+        if (shape != MT_4X4) kernels->ssd[shape] = mt_ssd_8_sse2;
+    kernels->sad_surface = mt_surface_8_sse2;
+    kernels->bilinear = bilinear_8_sse2;
+}
+#endif

@@ -1,0 +1,80 @@
+/* Loads and sums shared by the SSE2 and AVX2 kernels. */
+#ifndef MT_X86_H
+#define MT_X86_H
+
+#include <immintrin.h>
+#include <string.h>
+
+#include "samples.h"
+
+/* Only functions marked so may use AVX2: the rest of the build must run on any x86-64. */
+#if defined(__GNUC__)
+#define AVX2 __attribute__((target("avx2")))
+#define PRAGMA(text) _Pragma(#text)
+#define UNROLL(times) PRAGMA(GCC unroll times)
+/* GCC reorders an unrolled sum until its terms spill to the stack. These pin a value where it stands. */
+#define IN_REGISTER(value) __asm__("" : "+r"(value))
+#define IN_VECTOR(value) __asm__("" : "+x"(value))
+#else
+#define AVX2
+#define UNROLL(times)
+#define IN_REGISTER(value)
+#define IN_VECTOR(value)
+#endif
+
+MT_INLINE __m128i load4(const uint8_t *p) {
+    int32_t word;
+    memcpy(&word, p, 4);
+    return _mm_cvtsi32_si128(word);
+}
+
+MT_INLINE __m128i load8(const uint8_t *p) { return _mm_loadl_epi64((const __m128i *)p); }
+MT_INLINE __m128i load16(const uint8_t *p) { return _mm_loadu_si128((const __m128i *)p); }
+MT_INLINE __m128i packed16(const uint8_t *p) { return _mm_load_si128((const __m128i *)p); }
+MT_INLINE void store8(uint8_t *p, __m128i v) { _mm_storel_epi64((__m128i *)p, v); }
+MT_INLINE void store16(uint8_t *p, __m128i v) { _mm_storeu_si128((__m128i *)p, v); }
+
+MT_INLINE __m128i load8x2(const uint8_t *p, ptrdiff_t stride) {
+    return _mm_unpacklo_epi64(load8(p), load8(p + stride));
+}
+
+MT_INLINE __m128i load4x4(const uint8_t *p, ptrdiff_t stride) {
+    return _mm_unpacklo_epi64(_mm_unpacklo_epi32(load4(p), load4(p + stride)),
+                              _mm_unpacklo_epi32(load4(p + 2 * stride), load4(p + 3 * stride)));
+}
+
+MT_INLINE __m128i widen8(__m128i bytes) { return _mm_unpacklo_epi8(bytes, _mm_setzero_si128()); }
+
+MT_INLINE int64_t sum_64(__m128i v) { return _mm_cvtsi128_si64(_mm_add_epi64(v, _mm_unpackhi_epi64(v, v))); }
+
+MT_INLINE int64_t sum_u32(__m128i v) {
+    __m128i zero = _mm_setzero_si128();
+    return sum_64(_mm_add_epi64(_mm_unpacklo_epi32(v, zero), _mm_unpackhi_epi32(v, zero)));
+}
+
+MT_INLINE AVX2 __m256i load32(const uint8_t *p) { return _mm256_loadu_si256((const __m256i *)p); }
+MT_INLINE AVX2 void store32(uint8_t *p, __m256i v) { _mm256_storeu_si256((__m256i *)p, v); }
+
+MT_INLINE AVX2 __m256i load16x2(const uint8_t *p, ptrdiff_t stride) {
+    return _mm256_inserti128_si256(_mm256_castsi128_si256(load16(p)), load16(p + stride), 1);
+}
+
+MT_INLINE AVX2 int64_t wide_sum_64(__m256i v) {
+    return sum_64(_mm_add_epi64(_mm256_castsi256_si128(v), _mm256_extracti128_si256(v, 1)));
+}
+
+MT_INLINE AVX2 int64_t wide_sum_u32(__m256i v) {
+    __m256i zero = _mm256_setzero_si256();
+    return wide_sum_64(_mm256_add_epi64(_mm256_unpacklo_epi32(v, zero), _mm256_unpackhi_epi32(v, zero)));
+}
+
+/* SSE2 kernels that the AVX2 ones fall back on. */
+int64_t mt_sad_8_sse2(COST_PARAMS);
+int64_t mt_sad_16_sse2(COST_PARAMS);
+int64_t mt_ssd_8_sse2(COST_PARAMS);
+uint32_t mt_surface_8_sse2(SURFACE_PARAMS);
+uint32_t mt_surface_16_sse2(SURFACE_PARAMS);
+
+void mt_fill_surface_avx2(mt_kernels *kernels, int depth);
+
+#endif

@@ -1,0 +1,58 @@
+"""The motion of one frame."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from motiontool.errors import InputError
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+Table: TypeAlias = "NDArray[np.void]"
+
+ROW = np.dtype(
+    [(name, "i4") for name in ("ref", "x", "y", "w", "h")] + [(name, "f8") for name in ("dx", "dy", "cost", "points")]
+)
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class Field:
+    """A vector for each block of a frame.
+
+    `vectors[row, col]` is (dx, dy) in pixels: reference position minus current position, x right, y down.
+    `cost` and `points` are (rows, cols). `ref` is the reference's place relative to this frame: -1 for the
+    previous one. Blocks of the last column and row are smaller where `block` does not divide the frame.
+    """
+
+    vectors: NDArray[Any]
+    cost: NDArray[Any]
+    points: NDArray[np.float64]
+    width: int
+    height: int
+    block: int
+    ref: int = -1
+    diagnostics: dict[str, Any] = dataclasses.field(default_factory=dict)
+
+    def table(self) -> Table:
+        """A structured array with a row for each block, in raster order: the columns of vectors.csv."""
+        xs, ys = np.arange(0, self.width, self.block), np.arange(0, self.height, self.block)[:, None]
+        if np.shape(self.vectors) != (len(ys), len(xs), 2):
+            raise InputError(
+                f"The field's vectors have shape {np.shape(self.vectors)}, but {self.width}x{self.height} in "
+                f"blocks of {self.block} needs {(len(ys), len(xs), 2)}."
+            )
+        rows = np.empty((len(ys), len(xs)), ROW)
+        rows["ref"], rows["x"], rows["y"] = self.ref, xs, ys
+        rows["w"] = np.minimum(self.block, self.width - xs)
+        rows["h"] = np.minimum(self.block, self.height - ys)
+        rows["dx"], rows["dy"] = self.vectors[..., 0], self.vectors[..., 1]
+        rows["cost"], rows["points"] = self.cost, self.points
+        return rows.ravel()
+
+    def __repr__(self) -> str:
+        rows, cols = self.cost.shape
+        return f"<Field: {cols}x{rows} blocks of {self.block}, {self.points.mean():.2f} points a block>"

@@ -1,0 +1,33 @@
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t
+
+
+cdef extern from "kernels.h" nogil:
+    enum:
+        MT_MAX_BLOCK
+        MT_LEVELS
+        MT_SHAPES
+        MT_ANY
+
+    ctypedef int64_t (*mt_cost_fn)(const uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int) noexcept nogil
+    ctypedef uint32_t (*mt_surface_fn)(
+        const uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int, int, int, uint32_t *, uint8_t *
+    ) noexcept nogil
+    ctypedef void (*mt_bilinear_fn)(
+        uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int, int, int
+    ) noexcept nogil
+    ctypedef ptrdiff_t (*mt_find_fn)(const uint32_t *, ptrdiff_t, uint32_t) noexcept nogil
+
+    ctypedef struct mt_kernels:
+        mt_cost_fn sad[MT_SHAPES]
+        mt_cost_fn ssd[MT_SHAPES]
+        mt_surface_fn sad_surface
+        mt_bilinear_fn bilinear
+        mt_find_fn find
+
+    void mt_prefetch(const uint8_t *base, ptrdiff_t offset, int count)
+    int mt_shape_of(int w, int h)
+    size_t mt_surface_scratch(int block, int rows)
+
+
+cdef const mt_kernels *kernels_for(int depth) except NULL

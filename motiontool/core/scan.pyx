@@ -1,0 +1,76 @@
+# cython: cdivision=True
+"""Runs a search over the blocks of a frame."""
+
+from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer
+
+import threading
+
+import numpy as np
+
+from motiontool.core.scene cimport Scene
+
+# The second argument is the dispatch flag that Cython adds to every cpdef function.
+ctypedef void (*SearchFunction)(Block, int) noexcept nogil
+
+# A compiled call cannot be interrupted, so a scan returns to Python after about this many candidates.
+cdef Py_ssize_t CANDIDATES_PER_BATCH = 500_000
+
+
+cdef class Search:
+    """A search that has parameters or state. One instance serves one clip, pair after pair."""
+
+    def prepare(self, Scene scene):
+        """Looks at the whole pair first. May return the order of the blocks, as raster indices."""
+        return None
+
+    cdef void search(self, Block block) noexcept nogil:
+        """Decides what to probe for one block."""
+
+
+cdef class CompiledFunction(Search):
+    """A search that is a plain function of a compiled module, called without the GIL."""
+
+    cdef SearchFunction function
+
+    def __cinit__(self, capsule):
+        self.function = <SearchFunction>PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule))
+
+    cdef void search(self, Block block) noexcept nogil:
+        self.function(block, 0)
+
+
+def search_blocks(Search search not None, Block block not None, const Py_ssize_t[::1] indices):
+    """Searches the blocks at these raster indices, in order."""
+    cdef Py_ssize_t cols = block.scene.cols, count = cols * block.scene.rows
+    with nogil:
+        for i in range(indices.shape[0]):
+            if 0 <= indices[i] < count:
+                block.start(indices[i] % cols, indices[i] // cols)
+                search.search(block)
+                block.finish()
+
+
+def scan(Search search not None, Scene scene not None, int threads=1):
+    """Fills `scene.motion`. More than one thread suits only a search whose blocks ignore each other."""
+    order = search.prepare(scene)
+    order = np.arange(scene.rows * scene.cols, dtype=np.intp) if order is None else np.asarray(order, np.intp)
+    size = max(CANDIDATES_PER_BATCH // (2 * scene.search_range + 1) ** 2, 1)
+    if threads > 1:
+        size = min(size, max(len(order) // (16 * threads), 128))
+    batches = [order[start : start + size] for start in reversed(range(0, len(order), size))]
+
+    def work(block):
+        try:
+            while True:
+                search_blocks(search, block, batches.pop())
+        except IndexError:
+            pass  # No batch is left.
+        finally:
+            batches.clear()  # Stops the other threads after Ctrl-C.
+
+    helpers = [threading.Thread(target=work, args=(Block(scene),)) for _ in range(min(threads, len(batches)) - 1)]
+    for helper in helpers:
+        helper.start()
+    work(Block(scene))
+    for helper in helpers:
+        helper.join()

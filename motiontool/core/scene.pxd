@@ -1,0 +1,29 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+
+from motiontool.core.plane cimport Plane
+
+
+# One block's result. MOTION in scene.pyx describes the same layout to NumPy.
+cdef struct Motion:
+    int32_t dx, dy
+    int64_t cost
+    double points
+    int64_t done
+
+
+@cython.final
+cdef class Scene:
+    cdef readonly Plane current, reference
+    cdef readonly object settings
+    cdef readonly int width, height, depth, size, search_range, cols, rows
+    cdef readonly bint extend, has_history
+    cdef readonly dict diagnostics
+    cdef readonly list trace
+    cdef public Py_ssize_t traced
+
+    # What the evaluator compares: the pictures, padded as the settings ask.
+    cdef Plane source, target
+    cdef bytearray motion_store, history_store
+    cdef Motion *grid
+    cdef const Motion *history

@@ -1,0 +1,31 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from motiontool.core.plane import Plane
+from motiontool.core.settings import Settings
+
+MOTION: np.dtype[np.void]
+
+class Scene:
+    current: Plane
+    reference: Plane
+    settings: Settings
+    width: int
+    height: int
+    depth: int
+    size: int
+    search_range: int
+    cols: int
+    rows: int
+    extend: bool
+    has_history: bool
+    diagnostics: dict[str, Any]
+    trace: list[tuple[int, int, int]]
+    traced: int
+    def __init__(
+        self, current: Plane, reference: Plane, settings: Settings, history: NDArray[np.void] | None = None
+    ) -> None: ...
+    @property
+    def motion(self) -> NDArray[np.void]: ...

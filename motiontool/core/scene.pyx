@@ -1,0 +1,52 @@
+"""One pair of pictures under search, with the results so far and those of the previous pair."""
+
+cimport cython
+
+import numpy as np
+
+from motiontool.core.kernels cimport MT_MAX_BLOCK
+
+from motiontool.core.settings import MAX_RANGE
+from motiontool.errors import InputError
+
+MOTION = np.dtype([("dx", "i4"), ("dy", "i4"), ("cost", "i8"), ("points", "f8"), ("done", "i8")])
+assert MOTION.itemsize == sizeof(Motion)
+
+
+@cython.final
+cdef class Scene:
+    """`history` is the `motion` of the previous pair's scene, or None on the first."""
+
+    def __cinit__(self, Plane current not None, Plane reference not None, settings, history=None):
+        current.require_same_format(reference)
+        self.current = current
+        self.reference = reference
+        self.settings = settings
+        self.width, self.height, self.depth = current.width, current.height, current.depth
+        self.size = settings.block
+        self.search_range = settings.range
+        if not (0 < self.size <= MT_MAX_BLOCK and 0 <= self.search_range <= MAX_RANGE):
+            raise InputError(f"Block {self.size} with range {self.search_range} is past the limits.")
+        self.extend = settings.border == "extend"
+        self.cols = -(-self.width // self.size)
+        self.rows = -(-self.height // self.size)
+        self.diagnostics = {}
+        self.trace = []
+        self.traced = -1
+
+        self.source = current
+        self.target = reference.padded(self.search_range if self.extend else 0)
+
+        self.motion_store = bytearray(<Py_ssize_t>self.rows * self.cols * sizeof(Motion))
+        self.grid = <Motion *><char *>self.motion_store
+        self.has_history = history is not None
+        if self.has_history:
+            if history.shape != (self.rows, self.cols) or history.dtype != MOTION:
+                raise InputError("The previous field has another size. Use one frame size and block throughout.")
+            self.history_store = bytearray(history.tobytes())
+            self.history = <Motion *><char *>self.history_store
+
+    @property
+    def motion(self):
+        """Each block's result, as a (rows, cols) view."""
+        return np.frombuffer(self.motion_store, MOTION).reshape(self.rows, self.cols)

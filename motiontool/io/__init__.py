@@ -1,0 +1,1 @@
+"""Frames in and out, vector files and tables."""

@@ -1,0 +1,61 @@
+# cython: cdivision=True
+"""Formats tables of numbers in bulk. Python's own formatting would take longer than most searches."""
+
+from cpython.bytes cimport PyBytes_FromStringAndSize
+from libc.math cimport fabs, llround
+from libc.stdlib cimport free, malloc
+
+cdef enum:
+    MAX_CELL_BYTES = 28
+
+
+def format_rows(const double[:, :] cells, bytes delimiter=b","):
+    """Whole numbers have no point; others have up to six decimals."""
+    cdef char separator = delimiter[0]
+    cdef char *text = <char *>malloc(cells.shape[0] * cells.shape[1] * MAX_CELL_BYTES + 1)
+    cdef char *end = text
+    cdef Py_ssize_t row, col
+    if text == NULL:
+        raise MemoryError()
+    try:
+        with nogil:
+            for row in range(cells.shape[0]):
+                for col in range(cells.shape[1]):
+                    if not fabs(cells[row, col]) < 1e18:
+                        raise ValueError(f"cannot format {cells[row, col]}")
+                    end = put_number(end, cells[row, col])
+                    end[0] = separator if col + 1 < cells.shape[1] else c"\n"
+                    end += 1
+        return PyBytes_FromStringAndSize(text, end - text)
+    finally:
+        free(text)
+
+
+cdef inline char *put_number(char *end, double value) noexcept nogil:
+    if value < 0:
+        end[0] = c"-"
+        end += 1
+        value = -value
+    cdef unsigned long long whole = <long long>value
+    if whole == value:
+        return put_digits(end, whole, 1)
+    cdef long long millionths = llround((value - whole) * 1e6)
+    end = put_digits(end, whole + millionths // 1_000_000, 1)
+    if millionths % 1_000_000:
+        end[0] = c"."
+        end = put_digits(end + 1, millionths, 6)
+        while (end - 1)[0] == c"0":
+            end -= 1
+    return end
+
+
+cdef inline char *put_digits(char *end, unsigned long long value, int least) noexcept nogil:
+    cdef char[20] digits
+    cdef int count = 0
+    while value or count < least:
+        digits[count] = c"0" + value % 10
+        value //= 10
+        count += 1
+    for i in range(count):
+        end[i] = digits[count - 1 - i]
+    return end + count

@@ -1,0 +1,1 @@
+"""The searches, one family or paper a file, and their registry."""

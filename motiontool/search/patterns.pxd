@@ -1,0 +1,12 @@
+from motiontool.core.block cimport Block
+
+cpdef void small_diamond(Block block, int x, int y, int step) noexcept nogil
+cpdef void square(Block block, int x, int y, int step) noexcept nogil
+cpdef void large_diamond(Block block, int x, int y) noexcept nogil
+cpdef void hexagon(Block block, int x, int y) noexcept nogil
+cpdef bint step_small_diamond(Block block) noexcept nogil
+cpdef bint step_square(Block block, int step) noexcept nogil
+cpdef bint step_large_diamond(Block block) noexcept nogil
+cpdef bint step_hexagon(Block block) noexcept nogil
+cpdef void descend(Block block) noexcept nogil
+cpdef void descend_diamonds(Block block) noexcept nogil

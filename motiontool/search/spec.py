@@ -1,0 +1,59 @@
+"""A SPEC: a search's name with overrides, such as `asr:range=15:offset=2`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from motiontool.core.parameter import Value
+from motiontool.core.settings import OPTIONS, Settings
+from motiontool.errors import InputError, InputTypeError, suggest
+from motiontool.search import registry
+from motiontool.search.entry import Entry
+
+ALIASES = {"search_range": "range", "b": "block", "r": "range"}
+
+
+class Spec(NamedTuple):
+    label: str
+    entry: Entry
+    parameters: dict[str, Value]
+    settings: Settings
+
+    def as_dict(self) -> dict[str, object]:
+        return {
+            "algorithm": self.label,
+            "name": self.entry.name,
+            "revision": self.entry.revision,
+            "parameters": self.parameters,
+            **self.settings.as_dict(),
+        }
+
+
+def parse_spec(text: str, options: Mapping[str, object] | None = None) -> Spec:
+    """What the text says beats `options`, which beat the defaults."""
+    if not isinstance(text, str):
+        raise InputTypeError(f"Expected a search's name, such as 'ds', but got {type(text).__name__}.")
+    label = text.strip()
+    name, *overrides = label.split(":")
+    entry = registry.find(name.strip().lower())
+    known = {**{item.name: item for item in entry.parameters}, **OPTIONS}
+    values: dict[str, Any] = {key: item.default for key, item in known.items()}
+    for key, given in [*(options or {}).items(), *(_split(item, label) for item in overrides)]:
+        key = ALIASES.get(key, key)
+        if key not in known:
+            raise InputError(f"'{entry.name}' has no parameter '{key}'. {suggest(key, known)}")
+        try:
+            values[key] = known[key].parse(given)
+        except InputError as error:
+            raise InputError(f"{label}: {error}") from None
+    settings = Settings(**{key: values.pop(key) for key in OPTIONS})
+    settings.check()
+    return Spec(label, entry, values, settings)
+
+
+def _split(override: str, label: str) -> tuple[str, str]:
+    key, equals, value = override.partition("=")
+    if not equals:
+        raise InputError(f"'{override}' in '{label}' has no value. Write name=value, as in ds:range=15.")
+    return key.strip().lower().replace("-", "_"), value.strip()

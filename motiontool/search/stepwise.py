@@ -1,0 +1,79 @@
+"""Searches that take a fixed number of shrinking steps."""
+
+from motiontool.core.block import Block
+from motiontool.search.patterns import square, step_square
+
+
+def first_step(block: Block) -> int:
+    return (block.search_range + 1) // 2
+
+
+def halving_squares(block: Block, step: int) -> None:
+    while step > 0:
+        step_square(block, step)
+        step //= 2
+
+
+def three_step(block: Block) -> None:
+    """A square around the best candidate, whose step starts at half the range and halves down to 1.
+
+    At range 7 that is three steps and 25 points. The first step rounds up, as in FFmpeg.
+    """
+    block.probe(0, 0)
+    halving_squares(block, first_step(block))
+
+
+def new_three_step(block: Block) -> None:
+    """Three-step search with the eight nearest positions added to its first step.
+
+    It stops if zero wins, and after one more small square if one of those eight does.
+    """
+    step = first_step(block)
+    block.probe(0, 0)
+    square(block, 0, 0, step)
+    square(block, 0, 0, 1)
+    if block.best_is(0, 0):
+        return
+    if abs(block.dx) <= 1 and abs(block.dy) <= 1:
+        step_square(block, 1)
+    else:
+        halving_squares(block, step // 2)
+
+
+def simple_efficient(block: Block) -> None:
+    """Three-step search that probes one quadrant a step, chosen by the slopes to the right and down.
+
+    Barjatya's MATLAB code and scikit-video probe the upper left corner for the lower left quadrant,
+    and the former counts the centre again at each step. This search does neither.
+    """
+    step = first_step(block)
+    while step > 0:
+        x, y = block.dx, block.dy
+        centre = block.probe(x, y)
+        falls_right = centre >= block.probe(x + step, y)
+        falls_down = centre >= block.probe(x, y + step)
+        if falls_right and falls_down:
+            block.probe(x + step, y + step)
+        elif falls_right:
+            block.probe(x, y - step)
+            block.probe(x + step, y - step)
+        elif falls_down:
+            block.probe(x - step, y)
+            block.probe(x - step, y + step)
+        else:
+            block.probe(x, y - step)
+            block.probe(x - step, y - step)
+            block.probe(x - step, y)
+        step //= 2
+
+
+def four_step(block: Block) -> None:
+    """Up to three squares of step 2, ending early when the centre wins, then one square of step 1.
+
+    It reaches 7 pixels whatever the range. FFmpeg's `fss` has no such limit, and so differs.
+    """
+    block.probe(0, 0)
+    for _ in range(3):
+        if not step_square(block, 2):
+            break
+    step_square(block, 1)

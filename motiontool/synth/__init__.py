@@ -1,0 +1,1 @@
+"""Synthetic clips whose motion is known."""
