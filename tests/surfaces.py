@@ -1,0 +1,60 @@
+"""Runs a compiled search on a made-up cost surface.
+
+A black block of one pixel costs exactly the reference's value at each position. At 16 bits, thresholds
+for 256 pixels of 8 bits scale by exactly one, so the papers' figures apply as printed.
+"""
+
+import numpy as np
+
+from motiontool.core.block import Block
+from motiontool.core.plane import Plane
+from motiontool.core.scan import search_blocks
+from motiontool.core.scene import MOTION, Scene
+from motiontool.search.spec import parse_spec
+
+
+def bowl(x, y, floor=5000, slope=10):
+    return lambda dx, dy: floor + slope * ((dx - x) ** 2 + (dy - y) ** 2)
+
+
+def pits(costs, elsewhere=9000):
+    return lambda dx, dy: costs.get((dx, dy), elsewhere)
+
+
+def walk(spec, surface, search_range=7, neighbours=None, previous=None):
+    """The positions probed, in order, and the vector. Neighbours map (right, down) to (dx, dy, cost)."""
+    spec = parse_spec(spec, {"range": search_range})
+    steps = range(-search_range, search_range + 1)
+    reference = np.array([[min(surface(dx, dy), 65535) for dx in steps] for dy in steps], np.uint16)
+
+    def place(grid, results):
+        for (right, down), (dx, dy, cost) in results.items():
+            cell = grid[search_range + down, search_range + right]
+            cell["dx"], cell["dy"], cell["cost"], cell["done"] = dx, dy, cost, 1
+        return grid
+
+    history = place(np.zeros(reference.shape, MOTION), previous) if previous else None
+    planes = Plane(np.zeros_like(reference), 16), Plane(reference, 16)
+    scene = Scene(*planes, spec.settings._replace(block=1), history)
+    place(scene.motion, neighbours or {})
+    scene.traced = reference.size // 2
+    search = spec.entry.create(spec.parameters)
+    search.prepare(scene)
+    search_blocks(search, Block(scene), np.array([scene.traced], np.intp))
+    result = scene.motion[search_range, search_range]
+    return [(dx, dy) for dx, dy, _ in scene.trace], (result["dx"], result["dy"])
+
+
+def around(x, y, offsets, step=1):
+    return [(x + step * dx, y + step * dy) for dx, dy in offsets]
+
+
+def distinct(*stages):
+    return list(dict.fromkeys(point for stage in stages for point in stage))
+
+
+ZERO = [(0, 0)]
+SD = [(-1, 0), (0, -1), (1, 0), (0, 1)]
+SQUARE = [(0, -1), (0, 1), (-1, 0), (1, 0), (-1, -1), (-1, 1), (1, -1), (1, 1)]
+LD = [(-2, 0), (-1, -1), (0, -2), (1, -1), (2, 0), (1, 1), (0, 2), (-1, 1)]
+HEXAGON = [(-2, 0), (-1, -2), (-1, 2), (1, -2), (1, 2), (2, 0)]
