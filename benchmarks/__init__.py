@@ -1,0 +1,1 @@
+"""Measurements that the docs quote. Run them on an idle machine: `make bench`."""

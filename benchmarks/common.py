@@ -1,0 +1,66 @@
+"""Footage, timing and tables for the benchmarks."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Hashable, Sequence
+from itertools import pairwise
+from pathlib import Path
+from typing import TypeVar
+
+import imageio_ffmpeg
+
+import motiontool
+
+REAL = Path(__file__).parent.parent / "sequences" / "real"
+BUNNY, BIKES, CARPHONE = (REAL / name for name in ("bigbuckbunny_720p.y4m", "bikes_640x272.y4m", "carphone_qcif.y4m"))
+TOOL = [str(Path(sys.executable).with_name("motiontool"))]
+FFMPEG = [
+    imageio_ffmpeg.get_ffmpeg_exe(),
+    "-v",
+    "error",
+    "-y",
+    "-nostdin",
+    "-threads",
+    "1",
+    "-filter_threads",
+    "1",
+]
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+def read_frames(path: Path, **options: object) -> list[motiontool.Frame]:
+    with motiontool.open_sequence(path, **options) as sequence:
+        return list(sequence)
+
+
+def execute(*command: object) -> str:
+    return subprocess.run(list(map(str, command)), check=True, capture_output=True, text=True).stdout
+
+
+def race(jobs: dict[Key, Callable[[], object]], rounds: int = 5) -> dict[Key, float]:
+    """Each job's best time in seconds. The jobs take turns, so that a slow spell hits them all."""
+    best = dict.fromkeys(jobs, float("inf"))
+    for _ in range(rounds):
+        for key, job in jobs.items():
+            started = time.perf_counter()
+            job()
+            best[key] = min(best[key], time.perf_counter() - started)
+    return best
+
+
+def search_job(frames: Sequence[motiontool.Frame], spec: str, **options: object) -> Callable[[], None]:
+    """Searches each pair through the public API."""
+
+    def job() -> None:
+        for reference, current in pairwise(frames):
+            motiontool.estimate(current.y, reference.y, spec, search_range=16, depth=current.depth, **options)
+
+    return job
+
+
+def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    print(f"\n{title}\n")
+    for cells in (header, ["---"] * len(header), *rows):
+        print(f"| {' | '.join(map(str, cells))} |", flush=True)
