@@ -21,8 +21,7 @@ cdef class Block:
     cdef readonly int col, row, x, y, width, height, search_range
     cdef readonly int min_dx, max_dx, min_dy, max_dy
     cdef readonly int dx, dy
-    cdef readonly int64_t cost
-    cdef readonly double points
+    cdef readonly int64_t cost, visited
 
     cdef Scene scene
     cdef const mt_kernels *kernels
@@ -32,7 +31,9 @@ cdef class Block:
     cdef const uint8_t *origin
     cdef ptrdiff_t pixels_stride, origin_stride
     cdef int sample_bytes
-    cdef bint tracing, exhausted
+    cdef bint tracing, exhausted, narrowed
+    cdef int64_t compared, values_per_probe, rate_weight
+    cdef int rate_dx, rate_dy
     cdef uint32_t stamp
     cdef int span
     cdef Visit *visit_store
@@ -41,12 +42,19 @@ cdef class Block:
     cdef uint8_t *scratch
 
     cdef void start(self, int col, int row) noexcept nogil
+    cdef void open_window(self) noexcept nogil
     cdef void finish(self) noexcept nogil
+    cdef void count(self, int64_t values) noexcept nogil
+    cdef int64_t measure(self, const uint8_t *candidate, ptrdiff_t stride) noexcept nogil
+    cdef int64_t rate(self, int fine_dx, int fine_dy) noexcept nogil
     cdef void accept(self, Visit *visit, int dx, int dy, int64_t cost) noexcept nogil
     cdef void record(self, int dx, int dy, int64_t cost) noexcept nogil
     cdef const Motion *lookup(self, const Motion *grid, Py_ssize_t right, Py_ssize_t down) noexcept nogil
 
     cpdef int64_t probe(self, int dx, int dy) noexcept nogil
+    cpdef int64_t probe_nearest(self, int dx, int dy) noexcept nogil
+    cpdef void choose(self, int dx, int dy, int64_t bonus) noexcept nogil
+    cpdef void narrow(self, int left, int top, int right, int bottom) noexcept nogil
     cpdef void probe_area(self, int left, int top, int right, int bottom) noexcept nogil
     cpdef bint allows(self, int dx, int dy) noexcept nogil
     cpdef bint best_is(self, int dx, int dy) noexcept nogil
@@ -54,6 +62,9 @@ cdef class Block:
 
     cpdef bint has_neighbour(self, int right, int down) noexcept nogil
     cpdef (int, int) neighbour(self, int right, int down) noexcept nogil
+    cpdef (int, int) fine_neighbour(self, int right, int down) noexcept nogil
+    cpdef (int, int) fine_predictor(self) noexcept nogil
+    cpdef (int, int) predictor(self) noexcept nogil
     cpdef int64_t neighbour_cost(self, int right, int down) noexcept nogil
     cpdef bint has_previous(self, int right, int down) noexcept nogil
     cpdef (int, int) previous(self, int right, int down) noexcept nogil

@@ -2,12 +2,16 @@
 """The one evaluator. It owns the window, the border rule, the cost, ties, repeats and the point count."""
 
 cimport cython
+from libc.math cimport exp
 from libc.stdlib cimport calloc, free, malloc
 
 from motiontool.core.kernels cimport mt_prefetch, mt_shape_of, mt_surface_scratch
 from motiontool.core.plane cimport Area, address, copy_area
+from motiontool.core.rate cimport Neighbour, component_bits, predict_vector
+from motiontool.core.scene cimport MISMATCHES, SAD, SATD, SSD, SUBSAD
 
-cdef Motion UNKNOWN = Motion(dx=0, dy=0, cost=UNREACHABLE, points=0, done=0)
+cdef Motion UNKNOWN
+UNKNOWN.cost = UNREACHABLE
 
 
 @cython.final
@@ -20,6 +24,7 @@ cdef class Block:
         self.sample_bytes = scene.source.sample_bytes
         self.origin_stride = scene.target.stride
         self.search_range = scene.search_range
+        self.rate_weight = scene.rate_weight
         self.span = 2 * self.search_range + 1
         self.visit_store = <Visit *>calloc(self.span * self.span, sizeof(Visit))
         self.surface = <uint32_t *>malloc(self.span * self.span * sizeof(uint32_t))
@@ -45,13 +50,7 @@ cdef class Block:
         self.x, self.y = col * self.scene.size, row * self.scene.size
         self.width = min(self.scene.size, self.scene.width - self.x)
         self.height = min(self.scene.size, self.scene.height - self.y)
-        self.min_dx = self.min_dy = -self.search_range
-        self.max_dx = self.max_dy = self.search_range
-        if not self.scene.extend:
-            self.min_dx = max(self.min_dx, -self.x)
-            self.min_dy = max(self.min_dy, -self.y)
-            self.max_dx = min(self.max_dx, self.scene.width - self.width - self.x)
-            self.max_dy = min(self.max_dy, self.scene.height - self.height - self.y)
+        self.open_window()
         cdef Area source = Area(address(self.scene.source, self.x, self.y), self.scene.source.stride)
         self.pixels_stride = self.width * self.sample_bytes
         copy_area(self.pixels, self.pixels_stride, source, self.pixels_stride, self.height)
@@ -61,20 +60,64 @@ cdef class Block:
         cdef ptrdiff_t ahead = col * share - self.x * self.sample_bytes
         mt_prefetch(source.data, self.scene.size * source.stride + ahead, share)
         mt_prefetch(self.origin, (self.scene.size + min(self.search_range, 16)) * self.origin_stride + ahead, share)
-        self.distortion = self.kernels.sad[mt_shape_of(self.width, self.height)]
+        self.values_per_probe = self.width * self.height
+        if self.scene.kernel == SAD:
+            self.distortion = self.kernels.sad[mt_shape_of(self.width, self.height)]
+        elif self.scene.kernel == SSD:
+            self.distortion = self.kernels.ssd[mt_shape_of(self.width, self.height)]
+        elif self.scene.kernel == SATD:
+            self.distortion = self.kernels.satd
+        elif self.scene.kernel == SUBSAD:
+            self.distortion = self.kernels.subsad
+            self.values_per_probe = ((self.width + 1) // 2) * ((self.height + 1) // 2)
+        if self.rate_weight:
+            self.rate_dx, self.rate_dy = self.fine_predictor()
         self.dx = self.dy = 0
         self.cost = UNREACHABLE
-        self.points = 0
+        self.compared = self.visited = 0
         self.stamp += 1  # Forgets every visit without clearing the table.
         self.exhausted = False
         self.tracing = self.scene.traced == <Py_ssize_t>row * self.scene.cols + col
 
+    cdef inline void open_window(self) noexcept nogil:
+        self.narrowed = False
+        self.min_dx = self.min_dy = -self.search_range
+        self.max_dx = self.max_dy = self.search_range
+        if not self.scene.extend:
+            self.min_dx = max(self.min_dx, -self.x)
+            self.min_dy = max(self.min_dy, -self.y)
+            self.max_dx = min(self.max_dx, self.scene.width - self.width - self.x)
+            self.max_dy = min(self.max_dy, self.scene.height - self.height - self.y)
+
     cdef void finish(self) noexcept nogil:
-        if self.cost == UNREACHABLE:
-            self.probe(0, 0)  # A search that found no legal position still owes the block a vector.
-        self.scene.grid[<Py_ssize_t>self.row * self.scene.cols + self.col] = Motion(
-            dx=self.dx, dy=self.dy, cost=self.cost, points=self.points, done=1
+        if self.narrowed:
+            self.open_window()
+        # Takes back any bonus, and gives zero to a search that probed nothing.
+        self.cost = self.probe(self.dx, self.dy)
+        motion = &self.scene.grid[<Py_ssize_t>self.row * self.scene.cols + self.col]
+        motion.dx, motion.dy, motion.fine_dx, motion.fine_dy = self.dx, self.dy, 8 * self.dx, 8 * self.dy
+        motion.cost, motion.points, motion.done = self.cost, <double>self.compared / (self.width * self.height), True
+
+    @property
+    def points(self):
+        """The search points so far."""
+        return <double>self.compared / (self.width * self.height)
+
+    cdef inline void count(self, int64_t values) noexcept nogil:
+        """Counts a comparison of this many values. As many as the block has pixels make one point."""
+        self.compared += values
+
+    cdef inline int64_t measure(self, const uint8_t *candidate, ptrdiff_t stride) noexcept nogil:
+        if self.distortion != NULL:
+            return self.distortion(self.pixels, self.pixels_stride, candidate, stride, self.width, self.height)
+        return self.kernels.mismatches(
+            self.pixels, self.pixels_stride, candidate, stride, self.width, self.height, self.scene.tolerance
         )
+
+    cdef inline int64_t rate(self, int fine_dx, int fine_dy) noexcept nogil:
+        """λ times the bits of a vector given in eighths of a pixel."""
+        bits = component_bits((fine_dx - self.rate_dx) >> 1) + component_bits((fine_dy - self.rate_dy) >> 1)
+        return self.rate_weight * bits >> 16
 
     cpdef int64_t probe(self, int dx, int dy) noexcept nogil:
         """The cost at (dx, dy), which becomes the best if strictly lower.
@@ -89,11 +132,25 @@ cdef class Block:
         if self.exhausted:
             return self.surface[(dy - self.min_dy) * (self.max_dx - self.min_dx + 1) + dx - self.min_dx]
         candidate = self.origin + dy * self.origin_stride + dx * self.sample_bytes
-        self.accept(
-            visit, dx, dy,
-            self.distortion(self.pixels, self.pixels_stride, candidate, self.origin_stride, self.width, self.height),
-        )
+        self.accept(visit, dx, dy, self.measure(candidate, self.origin_stride))
         return visit.cost
+
+    cpdef int64_t probe_nearest(self, int dx, int dy) noexcept nogil:
+        """Probes the legal position nearest to (dx, dy)."""
+        return self.probe(min(max(dx, self.min_dx), self.max_dx), min(max(dy, self.min_dy), self.max_dy))
+
+    cpdef void choose(self, int dx, int dy, int64_t bonus) noexcept nogil:
+        """Makes a legal (dx, dy) the best whatever it costs. Later probes must beat that cost less `bonus`."""
+        if self.allows(dx, dy):
+            self.cost = self.probe(dx, dy) - bonus
+            self.dx, self.dy = dx, dy
+
+    cpdef void narrow(self, int left, int top, int right, int bottom) noexcept nogil:
+        """Shrinks the window to its part within these bounds, unless that leaves nothing."""
+        left, top = max(left, self.min_dx), max(top, self.min_dy)
+        right, bottom = min(right, self.max_dx), min(bottom, self.max_dy)
+        if left <= right and top <= bottom and not self.exhausted:
+            self.min_dx, self.min_dy, self.max_dx, self.max_dy, self.narrowed = left, top, right, bottom, True
 
     cpdef void probe_area(self, int left, int top, int right, int bottom) noexcept nogil:
         """Probes every position from (left, top) to (right, bottom) inclusive, in raster order."""
@@ -102,15 +159,21 @@ cdef class Block:
         if left > right or top > bottom or self.exhausted:
             return
         cdef int cols = right - left + 1, rows = bottom - top + 1, dx, dy
+        if self.scene.kernel != SAD:
+            for dy in range(top, bottom + 1):
+                for dx in range(left, right + 1):
+                    self.probe(dx, dy)
+            return
         least = self.kernels.sad_surface(
             self.pixels, self.pixels_stride, self.origin + top * self.origin_stride + left * self.sample_bytes,
             self.origin_stride, self.width, self.height, cols, rows, self.surface, self.scratch,
         )
         cdef bint is_whole_window = cols == self.max_dx - self.min_dx + 1 and rows == self.max_dy - self.min_dy + 1
-        if is_whole_window and not self.tracing:
+        if is_whole_window and not (self.tracing or self.narrowed or self.rate_weight):
             # Nothing is left to visit, so the surface can stand in for the table of visits.
             self.exhausted = True
-            self.points = cols * rows
+            self.count((cols * rows - self.visited) * self.values_per_probe)
+            self.visited = cols * rows
             if least < self.cost:
                 first = self.kernels.find(self.surface, cols * rows, least)
                 self.dx, self.dy, self.cost = left + first % cols, top + first // cols, least
@@ -124,9 +187,12 @@ cdef class Block:
             costs += cols
 
     cdef inline void accept(self, Visit *visit, int dx, int dy, int64_t cost) noexcept nogil:
+        if self.rate_weight:
+            cost += self.rate(8 * dx, 8 * dy)
         visit.stamp = self.stamp
         visit.cost = cost
-        self.points += 1
+        self.visited += 1
+        self.count(self.values_per_probe)
         # Masks and not a branch: a wrong guess here would stall the next candidate.
         cdef int wins = -<int>(cost < self.cost)
         self.dx ^= (self.dx ^ dx) & wins
@@ -148,8 +214,18 @@ cdef class Block:
         return self.dx == dx and self.dy == dy
 
     cpdef int64_t threshold(self, double sad) noexcept nogil:
-        """A paper's threshold on the SAD of 16×16 samples of 8 bits, scaled to this block and depth."""
-        return <int64_t>(sad * self.width * self.height * (1 << (self.scene.depth - 8)) / 256)
+        """A paper's threshold on the SAD of 16×16 samples of 8 bits, scaled to this block, depth and cost."""
+        # Other costs get what independent Laplacian errors of the same mean size would give.
+        cdef double error = sad / 256 * (1 << (self.scene.depth - 8)), per_value = error
+        if self.scene.kernel == SSD:
+            per_value = 2 * error * error
+        elif self.scene.kernel == SATD:
+            per_value = 2 * error
+        elif self.scene.bit_planes:
+            per_value = sad / 256 / 32
+        elif self.scene.kernel == MISMATCHES:
+            per_value = exp(-(self.scene.tolerance + 0.5) / error) if error > 0 else 0
+        return <int64_t>min(per_value * self.values_per_probe, UNREACHABLE) if sad > 0 else 0
 
     cdef inline const Motion *lookup(self, const Motion *grid, Py_ssize_t right, Py_ssize_t down) noexcept nogil:
         col, row = self.col + right, self.row + down
@@ -167,6 +243,24 @@ cdef class Block:
         motion = self.lookup(self.scene.grid, right, down)
         return motion.dx, motion.dy
 
+    cpdef (int, int) fine_neighbour(self, int right, int down) noexcept nogil:
+        """That block's final vector in eighths of a pixel, or (0, 0)."""
+        motion = self.lookup(self.scene.grid, right, down)
+        return motion.fine_dx, motion.fine_dy
+
+    cpdef (int, int) fine_predictor(self) noexcept nogil:
+        """H.264's median predictor in eighths of a pixel, from the neighbours that have been searched."""
+        diagonal = self.lookup(self.scene.grid, 1, -1)
+        if not diagonal.done:
+            diagonal = self.lookup(self.scene.grid, -1, -1)
+        left, up = self.lookup(self.scene.grid, -1, 0), self.lookup(self.scene.grid, 0, -1)
+        return predict_vector(as_neighbour(left), as_neighbour(up), as_neighbour(diagonal), 1)
+
+    cpdef (int, int) predictor(self) noexcept nogil:
+        """The median predictor, rounded to whole pixels."""
+        dx, dy = self.fine_predictor()
+        return (dx + 4) >> 3, (dy + 4) >> 3
+
     cpdef int64_t neighbour_cost(self, int right, int down) noexcept nogil:
         """That block's cost, or more than any real one."""
         return self.lookup(self.scene.grid, right, down).cost
@@ -183,3 +277,7 @@ cdef class Block:
     cpdef int64_t previous_cost(self, int right, int down) noexcept nogil:
         """That block's cost, or more than any real one."""
         return self.lookup(self.scene.history, right, down).cost
+
+
+cdef inline Neighbour as_neighbour(const Motion *motion) noexcept nogil:
+    return Neighbour(motion.done, motion.done, motion.fine_dx, motion.fine_dy)

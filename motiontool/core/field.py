@@ -19,6 +19,14 @@ ROW = np.dtype(
 )
 
 
+def block_sides(length: int, block: int) -> NDArray[np.int64]:
+    return np.minimum(block, length - np.arange(0, length, block))
+
+
+def block_areas(width: int, height: int, block: int) -> NDArray[np.int64]:
+    return np.outer(block_sides(height, block), block_sides(width, block))
+
+
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Field:
     """A vector for each block of a frame.
@@ -47,8 +55,8 @@ class Field:
             )
         rows = np.empty((len(ys), len(xs)), ROW)
         rows["ref"], rows["x"], rows["y"] = self.ref, xs, ys
-        rows["w"] = np.minimum(self.block, self.width - xs)
-        rows["h"] = np.minimum(self.block, self.height - ys)
+        rows["w"] = block_sides(self.width, self.block)
+        rows["h"] = block_sides(self.height, self.block)[:, None]
         rows["dx"], rows["dy"] = self.vectors[..., 0], self.vectors[..., 1]
         rows["cost"], rows["points"] = self.cost, self.points
         return rows.ravel()

@@ -16,16 +16,30 @@ cdef extern from "kernels.h" nogil:
     ctypedef void (*mt_bilinear_fn)(
         uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int, int, int
     ) noexcept nogil
+    ctypedef int64_t (*mt_mismatches_fn)(
+        const uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int, int
+    ) noexcept nogil
+    ctypedef void (*mt_halve_fn)(uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int) noexcept nogil
+    ctypedef void (*mt_tensor_fn)(const uint8_t *, ptrdiff_t, int, int, int64_t *) noexcept nogil
+    ctypedef void (*mt_change_fn)(
+        const uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int, int64_t *
+    ) noexcept nogil
     ctypedef ptrdiff_t (*mt_find_fn)(const uint32_t *, ptrdiff_t, uint32_t) noexcept nogil
 
     ctypedef struct mt_kernels:
         mt_cost_fn sad[MT_SHAPES]
         mt_cost_fn ssd[MT_SHAPES]
+        mt_cost_fn satd, subsad
+        mt_mismatches_fn mismatches
+        mt_halve_fn halve
+        mt_tensor_fn tensor
+        mt_change_fn gradient_change
         mt_surface_fn sad_surface
         mt_bilinear_fn bilinear
         mt_find_fn find
 
     void mt_prefetch(const uint8_t *base, ptrdiff_t offset, int count)
+    int mt_bit_length(uint32_t value)
     int mt_shape_of(int w, int h)
     size_t mt_surface_scratch(int block, int rows)
 

@@ -73,6 +73,13 @@ cdef class Plane:
             )
         return copy
 
+    def halved(self):
+        """The means of 2×2 samples. An odd last column or row is left out."""
+        cdef Plane half = Plane(np.empty((self.height // 2, self.width // 2), self.array.dtype), self.depth)
+        with nogil:
+            self.kernels.halve(half.data, half.stride, self.data, self.stride, half.width, half.height)
+        return half
+
     def absolute_error(self, Plane other not None):
         self.require_same_format(other)
         with nogil:

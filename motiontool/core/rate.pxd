@@ -1,11 +1,9 @@
+from motiontool.core.kernels cimport mt_bit_length
+
+
 cdef inline int component_bits(int difference) noexcept nogil:
     """The length of a signed Exp-Golomb code."""
-    cdef int bits = 1
-    cdef unsigned int magnitude = difference if difference > 0 else -difference
-    while magnitude:
-        bits += 2
-        magnitude >>= 1
-    return bits
+    return 2 * mt_bit_length(difference if difference > 0 else -difference) + 1
 
 
 cdef inline int median(int a, int b, int c) noexcept nogil:

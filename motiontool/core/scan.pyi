@@ -1,3 +1,5 @@
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,6 +12,9 @@ class Search:
 
 class CompiledFunction(Search):
     def __init__(self, capsule: object) -> None: ...
+
+class PythonFunction(Search):
+    def __init__(self, function: Callable[[Block], object]) -> None: ...
 
 def search_blocks(search: Search, block: Block, indices: NDArray[np.intp]) -> None: ...
 def scan(search: Search, scene: Scene, threads: int = 1) -> None: ...

@@ -4,6 +4,7 @@
 from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer
 
 import threading
+from collections import deque
 
 import numpy as np
 
@@ -39,6 +40,23 @@ cdef class CompiledFunction(Search):
         self.function(block, 0)
 
 
+cdef class PythonFunction(Search):
+    """A search that is not compiled."""
+
+    cdef object function
+
+    def __cinit__(self, function):
+        self.function = function
+
+    cdef void search(self, Block block) noexcept nogil:
+        with gil:
+            try:
+                if self.failure is None:
+                    self.function(block)
+            except BaseException as error:
+                self.failure = error  # Compiled callers cannot pass it up.
+
+
 def search_blocks(Search search not None, Block block not None, const Py_ssize_t[::1] indices):
     """Searches the blocks at these raster indices, in order."""
     cdef Py_ssize_t cols = block.scene.cols, count = cols * block.scene.rows
@@ -48,6 +66,8 @@ def search_blocks(Search search not None, Block block not None, const Py_ssize_t
                 block.start(indices[i] % cols, indices[i] // cols)
                 search.search(block)
                 block.finish()
+    if search.failure is not None:
+        raise search.failure
 
 
 def scan(Search search not None, Scene scene not None, int threads=1):
@@ -57,16 +77,15 @@ def scan(Search search not None, Scene scene not None, int threads=1):
     size = max(CANDIDATES_PER_BATCH // (2 * scene.search_range + 1) ** 2, 1)
     if threads > 1:
         size = min(size, max(len(order) // (16 * threads), 128))
-    batches = [order[start : start + size] for start in reversed(range(0, len(order), size))]
+    batches = range(0, len(order), size)
+    starts = iter(batches)
 
     def work(block):
         try:
-            while True:
-                search_blocks(search, block, batches.pop())
-        except IndexError:
-            pass  # No batch is left.
+            for start in starts:
+                search_blocks(search, block, order[start : start + size])
         finally:
-            batches.clear()  # Stops the other threads after Ctrl-C.
+            deque(starts, maxlen=0)  # Leaves the other threads nothing to do after Ctrl-C.
 
     helpers = [threading.Thread(target=work, args=(Block(scene),)) for _ in range(min(threads, len(batches)) - 1)]
     for helper in helpers:

@@ -6,10 +6,15 @@ from motiontool.core.plane cimport Plane
 
 # One block's result. MOTION in scene.pyx describes the same layout to NumPy.
 cdef struct Motion:
-    int32_t dx, dy
+    int32_t dx, dy            # the whole-pixel winner
+    int32_t fine_dx, fine_dy  # the final vector, in eighths of a pixel
     int64_t cost
     double points
     int64_t done
+
+
+cdef enum Kernel:
+    SAD, SSD, SATD, SUBSAD, MISMATCHES
 
 
 @cython.final
@@ -22,8 +27,13 @@ cdef class Scene:
     cdef readonly list trace
     cdef public Py_ssize_t traced
 
-    # What the evaluator compares: the pictures, padded as the settings ask.
+    # What the evaluator compares: the pictures or their bit planes, padded as the settings ask.
     cdef Plane source, target
+    cdef Kernel kernel
+    cdef bint bit_planes
+    cdef int tolerance
+    cdef readonly int64_t rate_weight
+    cdef readonly object previous_motion
     cdef bytearray motion_store, history_store
     cdef Motion *grid
     cdef const Motion *history

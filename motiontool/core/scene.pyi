@@ -21,6 +21,8 @@ class Scene:
     rows: int
     extend: bool
     has_history: bool
+    rate_weight: int
+    previous_motion: NDArray[np.void] | None
     diagnostics: dict[str, Any]
     trace: list[tuple[int, int, int]]
     traced: int

@@ -6,10 +6,15 @@ import numpy as np
 
 from motiontool.core.kernels cimport MT_MAX_BLOCK
 
+from motiontool.core.bitplanes import TRANSFORMS
+from motiontool.core.costs import COSTS, rate_weight
 from motiontool.core.settings import MAX_RANGE
 from motiontool.errors import InputError
 
-MOTION = np.dtype([("dx", "i4"), ("dy", "i4"), ("cost", "i8"), ("points", "f8"), ("done", "i8")])
+KERNELS = {"sad": SAD, "ssd": SSD, "satd": SATD, "subsad": SUBSAD, "mismatches": MISMATCHES}
+MOTION = np.dtype(
+    [(name, "i4") for name in ("dx", "dy", "fine_dx", "fine_dy")] + [("cost", "i8"), ("points", "f8"), ("done", "i8")]
+)
 assert MOTION.itemsize == sizeof(Motion)
 
 
@@ -34,6 +39,15 @@ cdef class Scene:
         self.trace = []
         self.traced = -1
 
+        self.kernel = KERNELS[COSTS[settings.cost].kernel]
+        self.bit_planes = COSTS[settings.cost].bit_planes
+        self.rate_weight = rate_weight(settings.qp, settings.cost, self.depth)
+        if self.bit_planes:
+            transform = TRANSFORMS[settings.cost]
+            current = Plane(transform(current.array, self.depth), 8)
+            reference = Plane(transform(reference.array, self.depth), 8)
+        else:
+            self.tolerance = settings.mpc_threshold << (self.depth - 8)
         self.source = current
         self.target = reference.padded(self.search_range if self.extend else 0)
 
@@ -45,6 +59,7 @@ cdef class Scene:
                 raise InputError("The previous field has another size. Use one frame size and block throughout.")
             self.history_store = bytearray(history.tobytes())
             self.history = <Motion *><char *>self.history_store
+            self.previous_motion = np.frombuffer(self.history_store, MOTION).reshape(self.rows, self.cols)
 
     @property
     def motion(self):

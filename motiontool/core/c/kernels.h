@@ -47,16 +47,48 @@ typedef uint32_t (*mt_surface_fn)(const uint8_t *block, ptrdiff_t block_stride, 
 typedef void (*mt_bilinear_fn)(uint8_t *dst, ptrdiff_t dst_stride, const uint8_t *src, ptrdiff_t src_stride,
                                int w, int h, int fx, int fy);
 
+/* How many samples of two w x h areas differ by more than `tolerance`. */
+typedef int64_t (*mt_mismatches_fn)(const uint8_t *a, ptrdiff_t a_stride, const uint8_t *b, ptrdiff_t b_stride,
+                                    int w, int h, int tolerance);
+
+/* Writes w x h rounded means of 2 x 2 samples. */
+typedef void (*mt_halve_fn)(uint8_t *dst, ptrdiff_t dst_stride, const uint8_t *src, ptrdiff_t src_stride, int w,
+                            int h);
+
+/* Sums gx gx, gx gy and gy gy over a block, g being the difference of a sample's two neighbours.
+ * Reads one sample beyond the block on each side. */
+typedef void (*mt_tensor_fn)(const uint8_t *src, ptrdiff_t stride, int w, int h, int64_t *sums);
+
+/* Sums gx (a - b) and gy (a - b) over a block, with the gradients of `a` as above. */
+typedef void (*mt_change_fn)(const uint8_t *a, ptrdiff_t a_stride, const uint8_t *b, ptrdiff_t b_stride, int w,
+                             int h, int64_t *sums);
+
 /* The index of the first element equal to `value`, which must be there. */
 typedef ptrdiff_t (*mt_find_fn)(const uint32_t *values, ptrdiff_t count, uint32_t value);
 
 typedef struct {
     mt_cost_fn sad[MT_SHAPES];
     mt_cost_fn ssd[MT_SHAPES];
+    mt_cost_fn satd;   /* Half the sum of 4 x 4 Hadamard coefficients. Missing samples count as equal. */
+    mt_cost_fn subsad; /* The SAD of the even columns of the even rows. */
+    mt_mismatches_fn mismatches;
+    mt_halve_fn halve;
+    mt_tensor_fn tensor;
+    mt_change_fn gradient_change;
     mt_surface_fn sad_surface;
     mt_bilinear_fn bilinear;
     mt_find_fn find;
 } mt_kernels;
+
+static inline int mt_bit_length(uint32_t value) {
+#if defined(__GNUC__)
+    return 31 - __builtin_clz(2 * value + 1);
+#else
+    int length = 0;
+    while (value >> length) length++;
+    return length;
+#endif
+}
 
 static inline int mt_shape_of(int w, int h) {
     if (w == 16) return h == 16 ? MT_16X16 : MT_16XN;

@@ -23,6 +23,73 @@ MT_INLINE int64_t ssd(COST_PARAMS, int bytes) {
     return total;
 }
 
+MT_INLINE void butterflies(int *v, int step) {
+    int s0 = v[0] + v[step], d0 = v[0] - v[step], s1 = v[2 * step] + v[3 * step], d1 = v[2 * step] - v[3 * step];
+    v[0] = s0 + s1, v[step] = s0 - s1, v[2 * step] = d0 + d1, v[3 * step] = d0 - d1;
+}
+
+MT_INLINE int64_t satd(COST_PARAMS, int bytes) {
+    int64_t total = 0;
+    for (int top = 0; top < h; top += 4)
+        for (int left = 0; left < w; left += 4) {
+            int tile[16] = {0};
+            for (int y = top; y < top + 4 && y < h; y++)
+                for (int x = left; x < left + 4 && x < w; x++)
+                    tile[4 * (y - top) + x - left] =
+                        sample(a + y * a_stride, x, bytes) - sample(b + y * b_stride, x, bytes);
+            for (int i = 0; i < 4; i++) butterflies(tile + 4 * i, 1);
+            for (int i = 0; i < 4; i++) butterflies(tile + i, 4);
+            for (int i = 0; i < 16; i++) total += abs(tile[i]);
+        }
+    return total / 2;
+}
+
+MT_INLINE int64_t subsad(COST_PARAMS, int bytes) {
+    uint32_t total = 0;
+    for (int y = 0; y < h; y += 2)
+        for (int x = 0; x < w; x += 2)
+            total += abs(sample(a + y * a_stride, x, bytes) - sample(b + y * b_stride, x, bytes));
+    return total;
+}
+
+MT_INLINE int64_t mismatches(COST_PARAMS, int tolerance, int bytes) {
+    uint32_t total = 0;
+    for (int y = 0; y < h; y++, a += a_stride, b += b_stride)
+        for (int x = 0; x < w; x++) total += abs(sample(a, x, bytes) - sample(b, x, bytes)) > tolerance;
+    return total;
+}
+
+MT_INLINE void halve(FILTER_PARAMS, int bytes) {
+    for (int y = 0; y < h; y++, dst += dst_stride, src += 2 * src_stride)
+        for (int x = 0; x < w; x++) {
+            int upper = sample(src, 2 * x, bytes) + sample(src, 2 * x + 1, bytes);
+            int lower = sample(src + src_stride, 2 * x, bytes) + sample(src + src_stride, 2 * x + 1, bytes);
+            set_sample(dst, x, (upper + lower + 2) >> 2, bytes);
+        }
+}
+
+MT_INLINE void tensor(const uint8_t *src, ptrdiff_t stride, int w, int h, int64_t *sums, int bytes) {
+    int64_t xx = 0, xy = 0, yy = 0;
+    for (int y = 0; y < h; y++, src += stride)
+        for (int x = 0; x < w; x++) {
+            int64_t gx = sample(src, x + 1, bytes) - sample(src, x - 1, bytes);
+            int64_t gy = sample(src + stride, x, bytes) - sample(src - stride, x, bytes);
+            xx += gx * gx, xy += gx * gy, yy += gy * gy;
+        }
+    sums[0] = xx, sums[1] = xy, sums[2] = yy;
+}
+
+MT_INLINE void gradient_change(COST_PARAMS, int64_t *sums, int bytes) {
+    int64_t along_x = 0, along_y = 0;
+    for (int y = 0; y < h; y++, a += a_stride, b += b_stride)
+        for (int x = 0; x < w; x++) {
+            int64_t change = sample(a, x, bytes) - sample(b, x, bytes);
+            along_x += change * (sample(a, x + 1, bytes) - sample(a, x - 1, bytes));
+            along_y += change * (sample(a + a_stride, x, bytes) - sample(a - a_stride, x, bytes));
+        }
+    sums[0] = along_x, sums[1] = along_y;
+}
+
 MT_INLINE void bilinear(FILTER_PARAMS, int fx, int fy, int bytes) {
     for (int y = 0; y < h; y++, dst += dst_stride, src += src_stride) {
         const uint8_t *below = src + src_stride;
@@ -38,6 +105,22 @@ int64_t mt_sad_8_c(COST_PARAMS) { return sad(COST_ARGS, 1); }
 int64_t mt_sad_16_c(COST_PARAMS) { return sad(COST_ARGS, 2); }
 int64_t mt_ssd_8_c(COST_PARAMS) { return ssd(COST_ARGS, 1); }
 int64_t mt_ssd_16_c(COST_PARAMS) { return ssd(COST_ARGS, 2); }
+int64_t mt_satd_8_c(COST_PARAMS) { return satd(COST_ARGS, 1); }
+int64_t mt_satd_16_c(COST_PARAMS) { return satd(COST_ARGS, 2); }
+int64_t mt_subsad_8_c(COST_PARAMS) { return subsad(COST_ARGS, 1); }
+static int64_t subsad_16_c(COST_PARAMS) { return subsad(COST_ARGS, 2); }
+int64_t mt_mismatches_8_c(COST_PARAMS, int tolerance) { return mismatches(COST_ARGS, tolerance, 1); }
+static int64_t mismatches_16_c(COST_PARAMS, int tolerance) { return mismatches(COST_ARGS, tolerance, 2); }
+void mt_halve_8_c(FILTER_PARAMS) { halve(FILTER_ARGS, 1); }
+static void halve_16_c(FILTER_PARAMS) { halve(FILTER_ARGS, 2); }
+void mt_tensor_8_c(const uint8_t *src, ptrdiff_t stride, int w, int h, int64_t *sums) {
+    tensor(src, stride, w, h, sums, 1);
+}
+static void tensor_16_c(const uint8_t *src, ptrdiff_t stride, int w, int h, int64_t *sums) {
+    tensor(src, stride, w, h, sums, 2);
+}
+void mt_gradient_change_8_c(COST_PARAMS, int64_t *sums) { gradient_change(COST_ARGS, sums, 1); }
+static void gradient_change_16_c(COST_PARAMS, int64_t *sums) { gradient_change(COST_ARGS, sums, 2); }
 void mt_bilinear_8_c(FILTER_PARAMS, int fx, int fy) { bilinear(FILTER_ARGS, fx, fy, 1); }
 void mt_bilinear_16_c(FILTER_PARAMS, int fx, int fy) { bilinear(FILTER_ARGS, fx, fy, 2); }
 static uint32_t surface_8_c(SURFACE_PARAMS) { return surface_by_position(SURFACE_ARGS, mt_sad_8_c, 1); }
@@ -55,6 +138,12 @@ void mt_fill_portable(mt_kernels *kernels, int depth) {
         kernels->sad[shape] = narrow ? mt_sad_8_c : mt_sad_16_c;
         kernels->ssd[shape] = narrow ? mt_ssd_8_c : mt_ssd_16_c;
     }
+    kernels->satd = narrow ? mt_satd_8_c : mt_satd_16_c;
+    kernels->subsad = narrow ? mt_subsad_8_c : subsad_16_c;
+    kernels->mismatches = narrow ? mt_mismatches_8_c : mismatches_16_c;
+    kernels->halve = narrow ? mt_halve_8_c : halve_16_c;
+    kernels->tensor = narrow ? mt_tensor_8_c : tensor_16_c;
+    kernels->gradient_change = narrow ? mt_gradient_change_8_c : gradient_change_16_c;
     kernels->sad_surface = narrow ? surface_8_c : surface_16_c;
     kernels->bilinear = narrow ? mt_bilinear_8_c : mt_bilinear_16_c;
     kernels->find = find_c;

@@ -75,6 +75,92 @@ int64_t mt_ssd_8_sse2(COST_PARAMS) {
     return total + sum_u32(sum);
 }
 
+/* Sixteen samples of a row, or eight and then zeros. */
+MT_INLINE __m128i load_up_to_16(const uint8_t *p, int count) { return count >= 16 ? load16(p) : load8(p); }
+
+static int64_t subsad_8_sse2(COST_PARAMS) {
+    if (w % 8) return mt_subsad_8_c(COST_ARGS);
+    __m128i sum = _mm_setzero_si128(), even = _mm_set1_epi16(0xff);
+    for (int x = 0; x < w; x += 16)
+        for (ptrdiff_t y = 0; y < h; y += 2) {
+            __m128i p = load_up_to_16(a + y * a_stride + x, w - x), q = load_up_to_16(b + y * b_stride + x, w - x);
+            sum = _mm_add_epi64(sum, _mm_sad_epu8(_mm_and_si128(p, even), _mm_and_si128(q, even)));
+        }
+    return sum_64(sum);
+}
+
+static int64_t mismatches_8_sse2(COST_PARAMS, int tolerance) {
+    if (w % 8) return mt_mismatches_8_c(COST_ARGS, tolerance);
+    __m128i zero = _mm_setzero_si128(), sum = zero, allowed = _mm_set1_epi8((char)tolerance);
+    for (int x = 0; x < w; x += 16) {
+        __m128i counts = zero;
+        for (ptrdiff_t y = 0; y < h; y++) {
+            __m128i p = load_up_to_16(a + y * a_stride + x, w - x), q = load_up_to_16(b + y * b_stride + x, w - x);
+            __m128i excess = _mm_subs_epu8(_mm_or_si128(_mm_subs_epu8(p, q), _mm_subs_epu8(q, p)), allowed);
+            counts = _mm_add_epi8(counts, _mm_min_epu8(excess, _mm_set1_epi8(1)));
+        }
+        sum = _mm_add_epi64(sum, _mm_sad_epu8(counts, zero));
+    }
+    return sum_64(sum);
+}
+
+MT_INLINE __m128i means_of_four(const uint8_t *p, ptrdiff_t stride) {
+    __m128i upper = load16(p), lower = load16(p + stride), even = _mm_set1_epi16(0xff);
+    __m128i sum = _mm_add_epi16(_mm_add_epi16(_mm_and_si128(upper, even), _mm_srli_epi16(upper, 8)),
+                                _mm_add_epi16(_mm_and_si128(lower, even), _mm_srli_epi16(lower, 8)));
+    return _mm_srli_epi16(_mm_add_epi16(sum, _mm_set1_epi16(2)), 2);
+}
+
+static void halve_8_sse2(FILTER_PARAMS) {
+    int whole = w & ~15;
+    if (whole < w) mt_halve_8_c(dst + whole, dst_stride, src + 2 * whole, src_stride, w - whole, h);
+    for (int y = 0; y < h; y++, dst += dst_stride, src += 2 * src_stride)
+        for (ptrdiff_t x = 0; x < whole; x += 16)
+            store16(dst + x, _mm_packus_epi16(means_of_four(src + 2 * x, src_stride),
+                                              means_of_four(src + 2 * x + 16, src_stride)));
+}
+
+MT_INLINE __m128i differences(const uint8_t *p, const uint8_t *q) {
+    return _mm_sub_epi16(widen8(load8(p)), widen8(load8(q)));
+}
+
+MT_INLINE int32_t sum_i32(__m128i v) {
+    v = _mm_add_epi32(v, _mm_unpackhi_epi64(v, v));
+    return _mm_cvtsi128_si32(_mm_add_epi32(v, _mm_srli_epi64(v, 32)));
+}
+
+static void tensor_8_sse2(const uint8_t *src, ptrdiff_t stride, int w, int h, int64_t *sums) {
+    if (w % 8) {
+        mt_tensor_8_c(src, stride, w, h, sums);
+        return;
+    }
+    __m128i xx = _mm_setzero_si128(), xy = xx, yy = xx;
+    for (int y = 0; y < h; y++, src += stride)
+        for (const uint8_t *p = src; p < src + w; p += 8) {
+            __m128i gx = differences(p + 1, p - 1), gy = differences(p + stride, p - stride);
+            xx = _mm_add_epi32(xx, _mm_madd_epi16(gx, gx));
+            xy = _mm_add_epi32(xy, _mm_madd_epi16(gx, gy));
+            yy = _mm_add_epi32(yy, _mm_madd_epi16(gy, gy));
+        }
+    sums[0] = sum_i32(xx), sums[1] = sum_i32(xy), sums[2] = sum_i32(yy);
+}
+
+static void gradient_change_8_sse2(COST_PARAMS, int64_t *sums) {
+    if (w % 8) {
+        mt_gradient_change_8_c(COST_ARGS, sums);
+        return;
+    }
+    __m128i along_x = _mm_setzero_si128(), along_y = along_x;
+    for (int y = 0; y < h; y++, a += a_stride, b += b_stride)
+        for (int x = 0; x < w; x += 8) {
+            const uint8_t *p = a + x;
+            __m128i change = differences(p, b + x);
+            along_x = _mm_add_epi32(along_x, _mm_madd_epi16(change, differences(p + 1, p - 1)));
+            along_y = _mm_add_epi32(along_y, _mm_madd_epi16(change, differences(p + a_stride, p - a_stride)));
+        }
+    sums[0] = sum_i32(along_x), sums[1] = sum_i32(along_y);
+}
+
 uint32_t mt_surface_8_sse2(SURFACE_PARAMS) {
     if (w == 16 && h == 16) return surface_by_position(SURFACE_ARGS, sad_16x16_8_sse2, 1);
     if (w == 8 && h == 8) return surface_by_position(SURFACE_ARGS, sad_8x8_8_sse2, 1);
@@ -119,6 +205,11 @@ void mt_fill_sse2(mt_kernels *kernels, int depth) {
     kernels->sad[MT_4X4] = sad_4x4_8_sse2;
     for (int shape = 0; shape < MT_SHAPES; shape++)
         if (shape != MT_4X4) kernels->ssd[shape] = mt_ssd_8_sse2;
+    kernels->subsad = subsad_8_sse2;
+    kernels->mismatches = mismatches_8_sse2;
+    kernels->halve = halve_8_sse2;
+    kernels->tensor = tensor_8_sse2;
+    kernels->gradient_change = gradient_change_8_sse2;
     kernels->sad_surface = mt_surface_8_sse2;
     kernels->bilinear = bilinear_8_sse2;
 }

@@ -1,0 +1,6 @@
+from motiontool.core.block import Block
+from motiontool.core.scene import Scene
+
+class SumBounds:
+    def __init__(self, scene: Scene) -> None: ...
+    def probe_survivors(self, block: Block, levels: int) -> None: ...

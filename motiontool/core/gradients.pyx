@@ -1,0 +1,57 @@
+# cython: cdivision=True
+"""Sums of image gradients over blocks. A gradient is half the difference of a pixel's two neighbours."""
+
+from libc.stdint cimport int64_t, uint8_t, uint16_t
+
+import numpy as np
+
+from motiontool.core.kernels cimport MT_MAX_BLOCK
+from motiontool.core.plane cimport Area, Plane
+from motiontool.core.scene cimport Scene
+
+cdef enum:
+    SPARE_SIDE = MT_MAX_BLOCK + 2
+
+
+def structure_tensors(Scene scene not None):
+    """The means of gx², gx·gy and gy² over each block of the current picture, on the 8-bit scale."""
+    tensors = np.empty((3, scene.rows, scene.cols))
+    cdef double[:, :, ::1] out = tensors
+    cdef uint16_t spare[SPARE_SIDE * SPARE_SIDE]
+    cdef int64_t[3] sums
+    cdef int col, row, w, h, i
+    with nogil:
+        for row in range(scene.rows):
+            for col in range(scene.cols):
+                w, h = min(scene.size, scene.width - col * scene.size), min(scene.size, scene.height - row * scene.size)
+                area = with_rim(scene.current, col * scene.size, row * scene.size, w, h, spare)
+                scene.current.kernels.tensor(area.data, area.stride, w, h, sums)
+                for i in range(3):
+                    out[i, row, col] = sums[i] / (4.0 * w * h * (1 << 2 * (scene.depth - 8)))
+    return tensors
+
+
+cpdef (double, double) flow_step(Block block, int dx, int dy) noexcept nogil:
+    """The least-squares solution of the optical flow equation over the block, taken about (dx, dy)."""
+    cdef uint16_t spare[SPARE_SIDE * SPARE_SIDE]
+    cdef uint16_t other_spare[SPARE_SIDE * SPARE_SIDE]
+    cdef int64_t[3] tensor
+    cdef int64_t[2] change
+    if not block.allows(dx, dy):
+        return 0, 0
+    current = with_rim(block.scene.current, block.x, block.y, block.width, block.height, spare)
+    moved = with_rim(block.scene.reference, block.x + dx, block.y + dy, block.width, block.height, other_spare)
+    kernels = block.scene.current.kernels
+    kernels.tensor(current.data, current.stride, block.width, block.height, tensor)
+    kernels.gradient_change(current.data, current.stride, moved.data, moved.stride, block.width, block.height, change)
+    # A little damping leaves the undetermined direction of an edge, or both of a flat block, at rest.
+    cdef double damping = 1e-3 * (tensor[0] + tensor[2]) + 1
+    cdef double xx = tensor[0] + damping, xy = tensor[1], yy = tensor[2] + damping
+    cdef double scale = 2 / (xx * yy - xy * xy)
+    return scale * (yy * change[0] - xy * change[1]), scale * (xx * change[1] - xy * change[0])
+
+
+cdef inline Area with_rim(Plane plane, int x, int y, int w, int h, uint16_t *spare) noexcept nogil:
+    """The block, with one readable sample all round it."""
+    area = plane.fetch(x - 1, y - 1, w + 2, h + 2, <uint8_t *>spare, 2 * SPARE_SIDE)
+    return Area(area.data + area.stride + plane.sample_bytes, area.stride)

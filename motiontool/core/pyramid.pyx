@@ -1,0 +1,61 @@
+# cython: cdivision=True
+"""Halved copies of a pair of pictures, and the evaluator's comparisons on them."""
+
+cimport cython
+from libc.stdint cimport uint8_t
+
+from motiontool.core.kernels cimport MT_MAX_BLOCK
+from motiontool.core.plane cimport Plane, copy_area
+from motiontool.core.scene cimport Scene
+
+
+@cython.final
+cdef class Pyramid:
+    """Level 0 is the picture, and each level above holds the means of 2×2 samples. It may end below `top`."""
+
+    def __cinit__(self, Scene scene not None, int top):
+        cdef Plane source, target
+        self.scene = scene
+        self.current, self.reference = [scene.current], [scene.reference]
+        for level in range(1, min(top, MAX_LEVELS - 1) + 1):
+            if min(scene.width, scene.height) >> level == 0:
+                break
+            source = self.current[level - 1].halved()
+            target = self.reference[level - 1].halved().padded(scene.search_range >> level if scene.extend else 0)
+            self.current.append(source)
+            self.reference.append(target)
+            self.sources[level] = Area(source.data, source.stride)
+            self.targets[level] = Area(target.data, target.stride)
+            self.top = level
+
+    cpdef (int, int) best_near(self, Block block, int level, int dx, int dy, int radius) noexcept nogil:
+        """The lowest SAD within `radius` of (dx, dy), all in pixels of that level. The centre keeps a tie.
+
+        Each position counts as the share of the block's pixels that the level has.
+        """
+        if block.scene is not self.scene or not 0 < level <= self.top or block.exhausted:
+            return dx, dy
+        cdef int w = block.width >> level, h = block.height >> level, size = block.scene.current.sample_bytes
+        cdef int left = -(-block.min_dx >> level), right = block.max_dx >> level
+        cdef int top = -(-block.min_dy >> level), bottom = block.max_dy >> level
+        if w == 0 or h == 0 or left > right or top > bottom:
+            return dx, dy
+        dx, dy, radius = min(max(dx, left), right), min(max(dy, top), bottom), min(max(radius, 0), block.span)
+        left, right = max(left, dx - radius), min(right, dx + radius)
+        top, bottom = max(top, dy - radius), min(bottom, dy + radius)
+
+        cdef int x = block.x >> level, y = block.y >> level, cols = right - left + 1, rows = bottom - top + 1
+        cdef Area source = self.sources[level], target = self.targets[level]
+        cdef uint8_t store[MT_MAX_BLOCK * MT_MAX_BLOCK + 64]
+        cdef uint8_t *packed = store + (-<size_t>store & 63)
+        copy_area(packed, w * size, Area(source.data + y * source.stride + x * size, source.stride), w * size, h)
+        kernels = block.scene.current.kernels
+        least = kernels.sad_surface(
+            packed, w * size, target.data + (y + top) * target.stride + (x + left) * size, target.stride,
+            w, h, cols, rows, block.surface, block.scratch,
+        )
+        block.count(cols * rows * w * h)
+        if block.surface[(dy - top) * cols + dx - left] == least:
+            return dx, dy
+        cdef int first = kernels.find(block.surface, cols * rows, least)
+        return left + first % cols, top + first // cols
