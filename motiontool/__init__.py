@@ -8,10 +8,12 @@ from motiontool.version import __version__
 if TYPE_CHECKING:
     from motiontool.analysis.pipeline import FrameResult
     from motiontool.api import analyze, compensate, estimate
+    from motiontool.core.block import Block
     from motiontool.core.field import Field
     from motiontool.core.frame import Frame
     from motiontool.errors import InputError, InputWarning
     from motiontool.io.sequence import Sequence, open_sequence
+    from motiontool.search.registry import register_search
 else:
     # Loaded on first use, so that the command line can set up the process before NumPy starts.
     _HOMES = {
@@ -19,6 +21,8 @@ else:
         "analyze": "api",
         "compensate": "api",
         "estimate": "api",
+        "Block": "core.block",
+        "register_search": "search.registry",
         "Field": "core.field",
         "Frame": "core.frame",
         "InputError": "errors",
@@ -38,6 +42,7 @@ else:
 
 
 __all__ = [
+    "Block",
     "Field",
     "Frame",
     "FrameResult",
@@ -49,4 +54,5 @@ __all__ = [
     "compensate",
     "estimate",
     "open_sequence",
+    "register_search",
 ]

@@ -11,6 +11,10 @@ class InputTypeError(InputError, TypeError):
     """An argument has the wrong type."""
 
 
+class PluginError(InputError):
+    """A user's search raised an exception, which is this one's cause."""
+
+
 class InputWarning(UserWarning):
     """The input can be read, but may not be what the user thinks it is."""
 
@@ -22,3 +26,14 @@ def suggest(word: str, known: Iterable[str]) -> str:
     choices = list(known)
     nearest = difflib.get_close_matches(word.lower(), choices, n=1)
     return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(choices)}."
+
+
+def plugin_error(error: BaseException, file: str) -> PluginError:
+    """One message for a plug-in's exception, with the last line of its file that ran."""
+    import traceback
+
+    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file]
+    line = lines[-1] if lines else error.lineno if isinstance(error, SyntaxError) else None
+    cause = error.msg if isinstance(error, SyntaxError) else str(error).rstrip(".")
+    place = f"{file}, line {line}" if line else file
+    return PluginError(f"{place}: {type(error).__name__}: {cause}. Correct the plug-in and run again.")

@@ -2,6 +2,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from motiontool.core import kernels
+from motiontool.search import registry
 
 settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 settings.load_profile("seeded")
@@ -17,3 +18,8 @@ def restore_simd_level():
     level = kernels.active_level()
     yield
     kernels.use_level(level)
+
+
+@pytest.fixture(autouse=True)
+def forget_plugins(monkeypatch):
+    monkeypatch.setattr(registry, "_entries", dict(registry._entries))

@@ -48,7 +48,7 @@ def refusal(*arguments, **keywords):
     """The message of a command that must fail as bad input, and leave no file behind."""
     before = set(Path().rglob("*"))
     result = run(*arguments, code=2, **keywords)
-    assert result.stderr.count("Error:") == 1
+    assert sum(line.startswith("Error:") for line in result.stderr.splitlines()) == 1
     assert set(Path().rglob("*")) == before
     return result.stderr[result.stderr.index("Error:") :]
 

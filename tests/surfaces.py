@@ -31,6 +31,7 @@ def walk(spec, surface, search_range=7, neighbours=None, previous=None):
         for (right, down), (dx, dy, cost) in results.items():
             cell = grid[search_range + down, search_range + right]
             cell["dx"], cell["dy"], cell["cost"], cell["done"] = dx, dy, cost, 1
+            cell["fine_dx"], cell["fine_dy"] = 8 * dx, 8 * dy
         return grid
 
     history = place(np.zeros(reference.shape, MOTION), previous) if previous else None
@@ -58,3 +59,7 @@ SD = [(-1, 0), (0, -1), (1, 0), (0, 1)]
 SQUARE = [(0, -1), (0, 1), (-1, 0), (1, 0), (-1, -1), (-1, 1), (1, -1), (1, 1)]
 LD = [(-2, 0), (-1, -1), (0, -2), (1, -1), (2, 0), (1, 1), (0, 2), (-1, 1)]
 HEXAGON = [(-2, 0), (-1, -2), (-1, 2), (1, -2), (1, 2), (2, 0)]
+
+
+def causal(left, up, up_right, cost=2000):
+    return {(-1, 0): (*left, cost), (0, -1): (*up, cost), (1, -1): (*up_right, cost)}

@@ -70,6 +70,24 @@ def test_simd_equals_portable(name, case):
         assert_same(fields(clip, name, **options), portable)
 
 
+@pytest.mark.parametrize("options", [{"cost": "satd"}, {"cost": "mse"}, {"cost": "2bt"}, {"qp": 30}], ids=str)
+def test_other_costs_work_or_are_refused_with_the_reason(name, options):
+    clip = lumas(DEMO, frames=3)
+    if name in ("sea", "msea") and "cost" in options:
+        with pytest.raises(motiontool.InputError, match="lower bound on their SAD only"):
+            fields(clip, name, **options)
+        return
+    for result in motiontool.analyze(clip, name, **options):
+        assert result.psnr_y > result.psnr_y_zero
+
+
+def test_thresholds_follow_the_depth(name):
+    clip = lumas(DEMO, frames=4)
+    deep = fields([y.astype(np.uint16) << 4 for y in clip], name, depth=12)
+    same = [(a.vectors == b.vectors).all(axis=-1) for a, b in zip(fields(clip, name), deep, strict=True)]
+    assert np.mean(same) > 0.95
+
+
 def test_threads_change_nothing(name):
     clip = lumas(DEMO, frames=4)
     assert_same(fields(clip, name, block=4, threads=3), fields(clip, name, block=4))

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from motiontool.core.field import Field
+from motiontool.core.costs import COSTS
+from motiontool.core.field import Field, block_areas
 from motiontool.core.frame import Frame
 from motiontool.core.plane import Plane
 from motiontool.core.scan import scan
@@ -27,7 +28,7 @@ class Estimator:
         if not isinstance(threads, int) or not 1 <= threads <= MAX_THREADS:
             raise InputError(f"threads cannot be {threads!r}. Give a whole number from 1 to {MAX_THREADS}.")
         self.settings = spec.settings
-        self.threads = threads if spec.entry.independent else 1
+        self.threads = threads if spec.entry.independent and spec.settings.qp is None else 1
         self.search = spec.entry.create(spec.parameters)
         self.history: NDArray[np.void] | None = None
 
@@ -35,9 +36,12 @@ class Estimator:
         scene = Scene(Plane(current.y, current.depth), Plane(reference.y, reference.depth), self.settings, self.history)
         scan(self.search, scene, self.threads)
         motion = self.history = scene.motion
+        cost = motion["cost"].copy()
+        if COSTS[self.settings.cost].per_pixel:
+            cost = cost / block_areas(scene.width, scene.height, scene.size)
         return Field(
             vectors=np.stack([motion["dx"], motion["dy"]], axis=-1),
-            cost=motion["cost"].copy(),
+            cost=cost,
             points=motion["points"].copy(),
             width=scene.width,
             height=scene.height,

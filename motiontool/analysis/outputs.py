@@ -7,7 +7,9 @@ from typing import IO, NamedTuple
 
 from motiontool.analysis.pipeline import FrameResult
 from motiontool.analysis.summary import Summary
+from motiontool.core.field import Field
 from motiontool.core.frame import Frame
+from motiontool.io.diagnostics import DiagnosticsWriter
 from motiontool.io.tables import csv_line
 from motiontool.io.vectors import VectorWriter
 from motiontool.io.y4m import Y4mWriter
@@ -23,6 +25,10 @@ class Output(NamedTuple):
     help: str
 
 
+def _on_fields(write: Callable[[int, Field], None]) -> Writer:
+    return lambda frame, result: write(frame.index, result.field) if result else None
+
+
 def _frames(create: Create, run: Summary) -> Writer:
     file = create("frames.csv")
     file.write(csv_line(run.columns))
@@ -35,13 +41,7 @@ def _frames(create: Create, run: Summary) -> Writer:
 
 
 def _vectors(create: Create, run: Summary) -> Writer:
-    vectors = VectorWriter(create("vectors.csv"))
-
-    def write(frame: Frame, result: FrameResult | None) -> None:
-        if result:
-            vectors.write(frame.index, result.field.table())
-
-    return write
+    return _on_fields(VectorWriter(create("vectors.csv")).write)
 
 
 def _compensated(create: Create, run: Summary) -> Writer:
@@ -49,9 +49,15 @@ def _compensated(create: Create, run: Summary) -> Writer:
     return lambda frame, result: clip.write(result.prediction if result else frame)
 
 
+def _diagnostics(create: Create, run: Summary) -> Writer:
+    diagnostics = DiagnosticsWriter(create("diagnostics.csv"), create("diagnostics_blocks.csv"))
+    return _on_fields(diagnostics.write)
+
+
 OUTPUTS = {
     "frames": Output(_frames, "frames.csv: PSNR, points and bits of each predicted frame"),
     "vectors": Output(_vectors, "vectors.csv: a row for each block"),
     "compensated": Output(_compensated, "compensated.y4m: the predicted frames"),
+    "diagnostics": Output(_diagnostics, "diagnostics.csv and diagnostics_blocks.csv: the search's inner state"),
 }
 DEFAULT_OUTPUTS = ("frames", "vectors", "compensated")

@@ -28,6 +28,7 @@ class Summary:
         self.zero_sum, self.zero_frames = 0.0, 0
         self.points = self.search_seconds = 0.0
         self.mv_bits = 0
+        self.cuts: list[int] = []
 
     def add(self, result: FrameResult) -> None:
         self.psnr.add(result.mse_y)
@@ -36,6 +37,8 @@ class Summary:
             self.zero_frames += 1
         self.points += result.points_per_block
         self.mv_bits += result.mv_bits
+        if result.field.diagnostics.get("cut"):
+            self.cuts.append(result.frame)
         self.search_seconds += result.search_seconds
 
     def row(self, result: FrameResult) -> list[Cell]:
@@ -59,4 +62,5 @@ class Summary:
             },
             "psnr_y_zero_mean": self.zero_sum / self.zero_frames if self.zero_frames else None,
             "mv_bits": self.mv_bits / frames,
+            "cuts": self.cuts,
         }

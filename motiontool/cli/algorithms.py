@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+from pathlib import Path
+
 import click
 
 from motiontool.cli import options as shared
@@ -11,7 +13,8 @@ from motiontool.search.entry import Entry
 @click.command("algorithms", epilog=shared.example("motiontool algorithms arps"))
 @click.argument("name", required=False)
 @shared.print_option("table", "json")
-def command(name: str | None, printing: str) -> None:
+@shared.plugin_option
+def command(name: str | None, printing: str, plugins: tuple[Path, ...]) -> None:
     """List the searches, or describe one.
 
     A search is "verified" against an outside implementation or table, "as-published" from its paper's

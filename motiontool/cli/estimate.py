@@ -27,6 +27,7 @@ from motiontool.search.spec import Spec, parse_spec
 @shared.search_options()
 @shared.input_options
 @shared.threads_option
+@shared.plugin_option
 @shared.quiet_option
 def command(
     source: str,
@@ -37,6 +38,7 @@ def command(
     options: dict[str, Any],
     reading: dict[str, Any],
     threads: int,
+    plugins: tuple[Path, ...],
     quiet: bool,
 ) -> None:
     """Estimate the motion of a clip, frame by frame.
@@ -83,6 +85,7 @@ def _closing_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
         ("Without compensation", f"{decibels(summary['psnr_y_zero_mean'])} dB"),
         ("Points a block", f"{summary['points_per_block']:.2f}"),
         ("Vector bits a frame", f"{summary['mv_bits']:.0f}"),
+        *([("Cuts at frames", ", ".join(map(str, summary["cuts"])))] if summary.get("cuts") else []),
         ("Search time a frame", f"{1000 * timing['search_seconds'] / frames:.2f} ms"),
         ("Total time", f"{timing['total_seconds']:.2f} s"),
     ]

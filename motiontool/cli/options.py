@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import os
 from collections.abc import Callable, Collection
+from pathlib import Path
 from typing import Any
 
 import click
@@ -12,6 +13,7 @@ import click
 from motiontool.core.settings import OPTIONS
 from motiontool.errors import suggest
 from motiontool.search.catalogue import BUILT_IN
+from motiontool.search.registry import load_plugin
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
@@ -74,6 +76,12 @@ def search_options(without: Collection[str] = ()) -> Decorator:
     return _bundle("options", {name: _search_option(name) for name in OPTIONS if name not in without})
 
 
+def _load_plugins(paths: tuple[Path, ...]) -> tuple[Path, ...]:
+    for path in paths:
+        load_plugin(path)
+    return paths
+
+
 SEARCH_NAMES = ", ".join(entry.name for entry in BUILT_IN)
 
 algorithm_option = click.option(
@@ -83,6 +91,15 @@ algorithm_option = click.option(
     default="fs",
     show_default=True,
     help=f"The search, with any overrides, as in arps:zmp=1:range=15. One of: {SEARCH_NAMES}.",
+)
+plugin_option = click.option(
+    "--plugin",
+    "plugins",
+    type=Path,
+    multiple=True,
+    metavar="FILE.py",
+    callback=lambda _context, _option, paths: _load_plugins(paths),
+    help="A file with searches of your own. May be repeated.",
 )
 quiet_option = click.option("-q", "--quiet", is_flag=True, help="No progress bar and no notes.")
 

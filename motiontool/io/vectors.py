@@ -4,7 +4,7 @@ from typing import IO
 
 import numpy as np
 
-from motiontool.core.field import Table
+from motiontool.core.field import Field
 from motiontool.io.rowtext import format_rows
 from motiontool.io.tables import csv_line
 
@@ -16,7 +16,8 @@ class VectorWriter:
         self.file, self.columns = file, COLUMNS
         file.write(csv_line(self.columns))
 
-    def write(self, index: int, table: Table) -> None:
+    def write(self, index: int, field: Field) -> None:
+        table = field.table()
         cells = np.empty((len(self.columns), len(table)))
         cells[0], cells[1] = index, table["ref"] + index
         for number, column in enumerate(self.columns[2:], 2):

@@ -1,13 +1,36 @@
 """Every built-in search. Its description is the docstring of its code."""
 
 from motiontool.core.parameter import Parameter
+from motiontool.core.settings import MAX_RANGE
 from motiontool.search.entry import Entry
 
 MAX_SAD = 255 * 256
 THESIS = "Murmu, Fast motion estimation algorithm in H.264 standard (thesis)"
+JM = "the H.264 reference encoder JM 12.2"
+SUM_BOUND = "the difference of two blocks' sums is a lower bound on their SAD only"
+RADIUS = Parameter("radius", int, 7, "Reach of the search around the prediction.", (0, MAX_RANGE))
 
 BUILT_IN = (
     Entry("fs", "Full search", "exhaustive:full", "verified", f"{THESIS}, section 2.3.1", independent=True),
+    Entry(
+        "sea",
+        "Successive elimination",
+        "exhaustive:SuccessiveElimination",
+        "as-published",
+        f"{THESIS}, section 2.2.6",
+        independent=True,
+        sad_only=SUM_BOUND,
+    ),
+    Entry(
+        "msea",
+        "Multilevel successive elimination",
+        "exhaustive:MultilevelElimination",
+        "as-published",
+        "Gao, Duanmu and Zou, A multilevel successive elimination algorithm for block matching motion estimation, 2000",
+        (Parameter("levels", int, 4, "How many bounds to try: from 1, 4, 16 and 64 parts.", (1, 4)),),
+        independent=True,
+        sad_only=SUM_BOUND,
+    ),
     Entry(
         "tss",
         "Three-step search",
@@ -40,6 +63,16 @@ BUILT_IN = (
         "Po and Ma, A novel four-step search algorithm for fast block motion estimation, 1996",
         independent=True,
     ),
+    Entry("tss-et", "Three-step search with early termination", "stepwise:three_step_early", "reconstructed", THESIS),
+    Entry("4ss-et", "Four-step search with early termination", "stepwise:four_step_early", "reconstructed", THESIS),
+    Entry(
+        "tdls",
+        "Two-dimensional logarithmic search",
+        "stepwise:logarithmic",
+        "as-published",
+        "Jain and Jain, Displacement measurement and its application in interframe image coding, 1981",
+        independent=True,
+    ),
     Entry(
         "ds",
         "Diamond search",
@@ -57,6 +90,23 @@ BUILT_IN = (
         independent=True,
     ),
     Entry(
+        "bbgds",
+        "Block-based gradient descent search",
+        "descent:gradient_descent",
+        "reconstructed",
+        "Liu and Feig, A block-based gradient descent search algorithm for block motion estimation "
+        "in video coding, 1996",
+        independent=True,
+    ),
+    Entry(
+        "cds",
+        "Cross-diamond search",
+        "descent:cross_diamond",
+        "reconstructed",
+        "Cheung and Po, A novel cross-diamond search algorithm for fast block motion estimation, 2002",
+        independent=True,
+    ),
+    Entry(
         "arps",
         "Adaptive rood pattern search",
         "predictive:AdaptiveRood",
@@ -65,6 +115,177 @@ BUILT_IN = (
         (
             Parameter("zmp", bool, False, "Zero-motion prejudgment: keep zero at once if it costs little."),
             Parameter("zmp_threshold", int, 512, "The cost below which zero is kept.", (0, MAX_SAD)),
+        ),
+    ),
+    Entry(
+        "pds",
+        "Predictive diamond search",
+        "predictive:predictive_diamond",
+        "reconstructed",
+        "Tourapis and others, A new predictive diamond search algorithm for block based motion estimation, 2000",
+    ),
+    Entry(
+        "mvfast",
+        "Motion vector field adaptive search",
+        "predictive:field_adaptive",
+        "reconstructed",
+        "Hosur and Ma, Motion vector field adaptive fast motion estimation, 1999",
+    ),
+    Entry(
+        "pmvfast",
+        "Predictive motion vector field adaptive search",
+        "predictive:PredictiveFieldAdaptive",
+        "reconstructed",
+        "Tourapis, Au and Liou, Predictive motion vector field adaptive search technique, 2001",
+        (Parameter("zero_bonus", int, 129, "Taken off a winning zero when the median is not zero.", (0, MAX_SAD)),),
+    ),
+    Entry(
+        "amsed",
+        "Adaptive motion search with elastic diamond",
+        "inertia:ElasticDiamond",
+        "reconstructed",
+        "Zheng, Ahmad and Liou, Adaptive motion search with elastic diamond for MPEG-4 video coding, 2001",
+        (Parameter("threshold", int, 512, "The cost below which the predictor is kept.", (0, MAX_SAD)),),
+    ),
+    Entry(
+        "3drs",
+        "Three-dimensional recursive search",
+        "predictive:Recursive",
+        "reconstructed",
+        "de Haan, Biezen, Huijgen and Ojo, True-motion estimation with 3-D recursive search block matching, 1993",
+        (Parameter("penalty", float, 1.0, "Scales the candidates' penalties.", (0, 50)),),
+    ),
+    Entry(
+        "ibpme",
+        "Inter-block predictive search",
+        "predictive:InterBlock",
+        "reconstructed",
+        "Zafar, Zhang and Baras, Predictive block-matching motion estimation for TV coding, part I, 1991",
+        (RADIUS,),
+    ),
+    Entry(
+        "ifpme",
+        "Inter-frame predictive search",
+        "predictive:InterFrame",
+        "reconstructed",
+        "Zhang and Zafar, Predictive block-matching motion estimation for TV coding, part II, 1991",
+        (RADIUS,),
+        independent=True,
+    ),
+    Entry(
+        "epzs",
+        "Enhanced predictive zonal search",
+        "epzs:Epzs",
+        "as-published",
+        f"Tourapis, Fast motion estimation within the H.264 codec, 2003; {JM}",
+        (
+            Parameter("temporal", bool, True, "Try the previous field's vectors (JM's EPZSTemporal)."),
+            Parameter("spatial_memory", bool, True, "Try the neighbours' whole-pixel results (EPZSSpatialMem)."),
+            Parameter("window", bool, True, "Try fixed points across the window (EPZSFixedPredictors)."),
+            Parameter("dual", bool, True, "Also refine the second best predictor (EPZSDualRefinement)."),
+            Parameter(
+                "pattern",
+                str,
+                "extended",
+                "The refining pattern (EPZSPattern).",
+                choices=("small", "square", "extended", "large"),
+            ),
+        ),
+    ),
+    Entry(
+        "umh",
+        "Unsymmetrical-cross multi-hexagon search",
+        "umh:MultiHexagon",
+        "as-published",
+        f"UMHexagonS in {JM}",
+        (Parameter("dynamic_range", bool, True, "Shrink the range by the neighbours' motion (JM's UMHexDSR)."),),
+    ),
+    Entry(
+        "sumh",
+        "Simplified multi-hexagon search",
+        "umh:simplified_multi_hexagon",
+        "as-published",
+        f"Simplified UMHexagonS in {JM}",
+    ),
+    Entry("tz", "Test zone search", "tz:test_zone", "as-published", "The HEVC reference encoder HM 16.0"),
+    Entry(
+        "hier",
+        "Hierarchical search",
+        "hierarchical:Hierarchical",
+        "reconstructed",
+        f"{THESIS}, section 2.2.3",
+        (
+            Parameter("levels", int, 3, "Levels of the pyramid, the picture included.", (1, 6)),
+            Parameter("radius", int, 2, "Reach of the search below the top level.", (1, 16)),
+        ),
+        independent=True,
+    ),
+    Entry(
+        "phase",
+        "Phase correlation",
+        "direct:PhaseCorrelation",
+        "reconstructed",
+        f"{THESIS}, section 2.1.1",
+        (
+            Parameter("window", int, 2, "The window's side, in blocks.", (1, 8)),
+            Parameter("peaks", int, 1, "How many of the highest positions to probe.", (1, 16)),
+        ),
+        independent=True,
+    ),
+    Entry(
+        "lk",
+        "Least squares on the optical flow equation",
+        "direct:LeastSquaresFlow",
+        "reconstructed",
+        f"{THESIS}, section 2.1.2",
+        (Parameter("iterations", int, 8, "The most solutions a block.", (1, 100)),),
+        independent=True,
+    ),
+    Entry(
+        "asr",
+        "Adaptive search region",
+        "inertia:AdaptiveRegion",
+        "as-published",
+        "Choi, Lee and Kim, An adaptive motion estimation technique using temporal continuity of motion",
+        (Parameter("offset", int, 2, "The paper's d, added to each region's half-size.", (0, MAX_RANGE)),),
+        independent=True,
+    ),
+    Entry(
+        "cast",
+        "Content adaptive search technique",
+        "cast:Cast",
+        "as-published",
+        "Luo, Ahmad, Liang and Sun, Motion estimation for content adaptive video compression",
+        (
+            Parameter(
+                "cut_threshold", float, 30.0, "The mean 8-bit pixel difference above which a frame is a cut.", (0, 256)
+            ),
+            Parameter(
+                "slow",
+                float,
+                0.01,
+                "The background velocity, in pixels, below which blocks may be skipped.",
+                (0, MAX_RANGE),
+            ),
+            Parameter(
+                "skip_limit",
+                int,
+                None,
+                "Not in the paper: never skip a block that costs more.",
+                (0, MAX_SAD),
+            ),
+        ),
+    ),
+    Entry(
+        "catme",
+        "Content adaptive true motion estimator",
+        "catme:Catme",
+        "as-published",
+        "Huska and Kulla, Content adaptive true motion estimator for H.264 video compression",
+        (
+            Parameter("th", int, 4, "How far to look for a more reliable block, in blocks.", (1, 64)),
+            Parameter("min_step", float, 1000.0, "The histogram's step for MIN_TH, in ppm.", (10, 15000)),
+            Parameter("dif_step", float, 10.0, "The histogram's step for DIF_TH, in percent.", (0.1, 100)),
         ),
     ),
 )

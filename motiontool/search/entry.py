@@ -3,32 +3,39 @@
 from __future__ import annotations
 
 import importlib
+from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
+from motiontool.core.block import Block
 from motiontool.core.parameter import Parameter, Value
-from motiontool.core.scan import CompiledFunction, Search
+from motiontool.core.scan import CompiledFunction, PythonFunction, Search
+from motiontool.errors import plugin_error
 
-Fidelity = Literal["verified", "as-published", "reconstructed"]
+Fidelity = Literal["verified", "as-published", "reconstructed", "plug-in"]
 
 
 class Entry(NamedTuple):
-    """`code` is "module:name" within this package, and is imported only when the search runs.
+    """`code` is "module:name" within this package, and is imported only when the search runs; or a plug-in.
 
     Raise `revision` whenever a search's results change. `independent` says that no block looks at the
-    result of another in its frame, so that threads may share the frame.
+    result of another in its frame, so that threads may share the frame. `sad_only` gives the reason why
+    no other cost will do.
     """
 
     name: str
     title: str
-    code: str
+    code: str | Callable[..., object]
     fidelity: Fidelity
     reference: str
     parameters: tuple[Parameter, ...] = ()
     revision: int = 1
     independent: bool = False
+    sad_only: str = ""
 
     def create(self, parameters: dict[str, Value]) -> Search:
-        module, name = self._locate()
+        if callable(self.code):
+            return PythonFunction(_guarded(self.code, parameters))
+        module, name = _locate(self.code)
         code = getattr(module, name)
         if isinstance(code, type):
             search: Search = code(**parameters)
@@ -39,7 +46,7 @@ class Entry(NamedTuple):
     def description(self) -> str:
         import inspect
 
-        return inspect.getdoc(getattr(*self._locate())) or ""
+        return inspect.getdoc(self.code if callable(self.code) else getattr(*_locate(self.code))) or ""
 
     def as_dict(self) -> dict[str, object]:
         facts = {key: getattr(self, key) for key in ("name", "title", "reference", "fidelity", "revision")}
@@ -49,6 +56,17 @@ class Entry(NamedTuple):
         ]
         return {**facts, "parameters": parameters, "description": self.description}
 
-    def _locate(self) -> tuple[Any, str]:
-        module, name = self.code.split(":")
-        return importlib.import_module(f"motiontool.search.{module}"), name
+
+def _locate(code: str) -> tuple[Any, str]:
+    module, name = code.split(":")
+    return importlib.import_module(f"motiontool.search.{module}"), name
+
+
+def _guarded(function: Callable[..., object], parameters: dict[str, Value]) -> Callable[[Block], None]:
+    def search(block: Block) -> None:
+        try:
+            function(block, **parameters)
+        except (Exception, SystemExit) as error:
+            raise plugin_error(error, getattr(getattr(function, "__code__", None), "co_filename", "")) from error
+
+    return search

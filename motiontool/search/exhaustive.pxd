@@ -1,3 +1,13 @@
 from motiontool.core.block cimport Block
+from motiontool.core.bounds cimport SumBounds
+from motiontool.core.scan cimport Search
 
 cpdef void full(Block block) noexcept nogil
+
+cdef class SuccessiveElimination(Search):
+    cdef int levels
+    cdef SumBounds bounds
+    cdef void search(self, Block block) noexcept nogil
+
+cdef class MultilevelElimination(SuccessiveElimination):
+    pass

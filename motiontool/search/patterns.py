@@ -1,4 +1,4 @@
-"""The shapes that searches are built from. Each probes around (x, y) in a fixed order, which settles ties."""
+"""The steps that searches are built from. A pattern is probed in a fixed order, which settles ties."""
 
 from motiontool.core.block import Block
 
@@ -95,3 +95,34 @@ def descend_diamonds(block: Block) -> None:
     while step_large_diamond(block):
         pass
     step_small_diamond(block)
+
+
+def probe_neighbour(block: Block, right: int, down: int) -> None:
+    """The vector of a block of this frame, if it has been searched."""
+    if block.has_neighbour(right, down):
+        dx, dy = block.neighbour(right, down)
+        block.probe(dx, dy)
+
+
+def probe_causal_neighbours(block: Block) -> None:
+    """The vectors of the left, upper and upper right blocks."""
+    probe_neighbour(block, -1, 0)
+    probe_neighbour(block, 0, -1)
+    probe_neighbour(block, 1, -1)
+
+
+def lowest_neighbour_cost(block: Block) -> int:
+    """Of the left, upper and upper right blocks; more than any real cost where there is none."""
+    return min(block.neighbour_cost(-1, 0), block.neighbour_cost(0, -1), block.neighbour_cost(1, -1))
+
+
+def neighbour_threshold(block: Block) -> int:
+    """PMVFAST's first threshold: the neighbours' lowest cost, held between 512 and 1024."""
+    if block.col == 0 and block.row == 0:
+        return block.threshold(512)
+    return min(max(lowest_neighbour_cost(block), block.threshold(512)), block.threshold(1024))
+
+
+def nearest(value: float) -> int:
+    """Halves round away from zero, so that no direction is favoured."""
+    return int(value + (0.5 if value >= 0 else -0.5))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from motiontool.core.costs import COSTS
 from motiontool.core.parameter import Value
 from motiontool.core.settings import OPTIONS, Settings
 from motiontool.errors import InputError, InputTypeError, suggest
@@ -49,6 +50,8 @@ def parse_spec(text: str, options: Mapping[str, object] | None = None) -> Spec:
             raise InputError(f"{label}: {error}") from None
     settings = Settings(**{key: values.pop(key) for key in OPTIONS})
     settings.check()
+    if entry.sad_only and COSTS[settings.cost].kernel != "sad":
+        raise InputError(f"'{entry.name}' cannot use the {settings.cost} cost: {entry.sad_only}. Use sad or mad.")
     return Spec(label, entry, values, settings)
 
 

@@ -1,7 +1,7 @@
 """Searches that take a fixed number of shrinking steps."""
 
 from motiontool.core.block import Block
-from motiontool.search.patterns import square, step_square
+from motiontool.search.patterns import neighbour_threshold, small_diamond, square, step_square
 
 
 def first_step(block: Block) -> int:
@@ -76,4 +76,47 @@ def four_step(block: Block) -> None:
     for _ in range(3):
         if not step_square(block, 2):
             break
+    step_square(block, 1)
+
+
+def three_step_early(block: Block) -> None:
+    """Three-step search that stops, after the centre or any step, once the best cost is low enough.
+
+    The chapter that gives the thesis's adaptive threshold was not at hand. PMVFAST's stands in: the
+    lowest cost of the left, upper and upper right blocks, held between 512 and 1024.
+    """
+    good_enough = neighbour_threshold(block)
+    step = first_step(block)
+    block.probe(0, 0)
+    while step > 0 and block.cost > good_enough:
+        step_square(block, step)
+        step //= 2
+
+
+def four_step_early(block: Block) -> None:
+    """Four-step search with the same stand-in for the adaptive threshold as `tss-et`."""
+    good_enough = neighbour_threshold(block)
+    block.probe(0, 0)
+    for _ in range(3):
+        if block.cost <= good_enough or not step_square(block, 2):
+            break
+    if block.cost > good_enough:
+        step_square(block, 1)
+
+
+def logarithmic(block: Block) -> None:
+    """A cross that follows the winner, and halves its arms when the centre wins. At 1, one square ends it.
+
+    The first arm is half the largest power of two within the range, and at least 2. FFmpeg's `tdls` ends
+    without the square, and so differs.
+    """
+    step = 2
+    while 4 * step <= block.search_range:
+        step *= 2
+    block.probe(0, 0)
+    while step > 1:
+        x, y = block.dx, block.dy
+        small_diamond(block, x, y, step)
+        if block.best_is(x, y):
+            step //= 2
     step_square(block, 1)

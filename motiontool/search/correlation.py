@@ -1,0 +1,33 @@
+"""The Fourier half of phase correlation."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from motiontool.core.scene import Scene
+
+
+def correlation_peaks(scene: Scene, side: int, count: int) -> NDArray[np.intp]:
+    """Each block's highest peaks within the range, as (rows, cols, count, 2) vectors."""
+    reach = min(scene.search_range, side // 2 - 1)
+    shifts = np.indices((2 * reach + 1, 2 * reach + 1))[::-1].reshape(2, -1).T - reach
+    shifts = shifts[np.argsort(np.abs(shifts).sum(axis=1), kind="stable")]  # The shortest vector keeps a tie.
+    taper = np.outer(*[np.hanning(side + 2)[1:-1]] * 2).astype(np.float32)
+    rim = ((side - scene.size) // 2, (side + scene.size) // 2)
+    windows = [
+        np.lib.stride_tricks.sliding_window_view(np.pad(plane.array, rim, "edge"), (side, side))
+        for plane in (scene.current, scene.reference)
+    ]
+
+    peaks = np.empty((scene.rows, scene.cols, min(count, len(shifts)), 2), np.intp)
+    for row in range(scene.rows):
+        patches = np.array([view[row * scene.size, : scene.width : scene.size] for view in windows], np.float32)
+        patches -= patches.mean(axis=(2, 3), keepdims=True)
+        current, reference = np.fft.rfft2(patches * taper)
+        cross_power = reference * current.conj()
+        cross_power /= np.abs(cross_power) + 1e-3
+        heights = np.fft.irfft2(cross_power)[:, shifts[:, 1], shifts[:, 0]]
+        for rank in range(peaks.shape[2]):
+            highest = heights.argmax(axis=1)
+            peaks[row, :, rank] = shifts[highest]
+            heights[np.arange(scene.cols), highest] = -np.inf
+    return peaks

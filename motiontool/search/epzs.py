@@ -1,0 +1,149 @@
+"""Enhanced predictive zonal search, as in version 12.2 of the H.264 reference encoder."""
+
+from motiontool.core.block import Block
+from motiontool.core.scan import Search
+from motiontool.search.patterns import large_diamond, lowest_neighbour_cost, small_diamond, square
+
+SMALL_DIAMOND, SQUARE, EXTENDED_DIAMOND, LARGE_DIAMOND = range(4)
+
+
+class Zonal(Search):
+    """EPZS's stops and refinement. A subclass gives the centre and the predictors."""
+
+    def __init__(self, pattern: str = "extended", dual: bool = True) -> None:
+        self.pattern, self.dual = ("small", "square", "extended", "large").index(pattern), dual
+
+    def probe_centre(self, block: Block) -> None:
+        dx, dy = block.predictor()
+        block.probe_nearest(dx, dy)
+
+    def expected_cost(self, block: Block) -> int:
+        return lowest_neighbour_cost(block)
+
+    def probe_predictors(self, block: Block, centre_is_poor: bool) -> None:
+        """Passes each predictor to `consider`."""
+
+    def search(self, block: Block) -> None:
+        self.probe_centre(block)
+        if block.cost <= block.threshold(256):
+            return
+        self.centre_dx, self.centre_dy = block.dx, block.dy
+        self.has_second = False
+
+        expected = min(max(self.expected_cost(block), block.threshold(256)), block.threshold(1536))
+        good_enough = (9 * expected + 2 * block.threshold(256)) >> 3
+        self.probe_predictors(block, block.cost > good_enough)
+        if block.cost <= good_enough:
+            return
+
+        if block.cost >= good_enough + block.threshold(384):
+            self.refine(block, block.dx, block.dy, self.pattern)
+        elif block.best_is(0, 0) or self.is_near_centre(block):
+            self.refine(block, block.dx, block.dy, SMALL_DIAMOND)
+        else:
+            self.refine(block, block.dx, block.dy, SQUARE)
+
+        if self.dual and self.has_second and block.cost > good_enough:
+            if block.best_is(0, 0) or block.best_is(self.centre_dx, self.centre_dy):
+                pattern = SMALL_DIAMOND if self.is_near_centre(block) else SQUARE
+            else:
+                pattern = EXTENDED_DIAMOND
+            self.refine(block, self.second_dx, self.second_dy, pattern)
+
+    def consider(self, block: Block, dx: int, dy: int) -> None:
+        """Probes a predictor, and remembers the second best."""
+        if block.best_is(dx, dy) or not block.allows(dx, dy):
+            return
+        best_dx, best_dy, best_cost = block.dx, block.dy, block.cost
+        cost = block.probe(dx, dy)
+        if cost < best_cost:
+            self.second_dx, self.second_dy, self.second_cost = best_dx, best_dy, best_cost
+        elif not self.has_second or cost < self.second_cost:
+            self.second_dx, self.second_dy, self.second_cost = dx, dy, cost
+        self.has_second = True
+
+    def is_near_centre(self, block: Block) -> bool:
+        return abs(block.dx - self.centre_dx) <= 1 and abs(block.dy - self.centre_dy) <= 1
+
+    def refine(self, block: Block, x: int, y: int, pattern: int) -> None:
+        """Starts at (x, y), and moves only to points that beat the overall best."""
+        while True:
+            before = block.cost
+            if pattern == SMALL_DIAMOND or self.pattern == SMALL_DIAMOND:
+                small_diamond(block, x, y, 1)
+            elif pattern == SQUARE:
+                square(block, x, y, 1)
+            else:
+                large_diamond(block, x, y)
+                if pattern == EXTENDED_DIAMOND:
+                    small_diamond(block, x, y, 1)
+            if block.cost == before:
+                return
+            x, y = block.dx, block.dy
+
+
+class Epzs(Zonal):
+    """The median, then sets of predictors, then a pattern from the best and from the second best.
+
+    Each stage ends the search if the cost is under a threshold that follows the neighbours' costs. It
+    keeps to JM 12.2's P frames with one reference, except that the window is centred on zero, as for
+    every search here, and not on the median. Spatial memory adds candidates only with sub-pixel vectors.
+    """
+
+    def __init__(self, temporal: bool, spatial_memory: bool, window: bool, dual: bool, pattern: str) -> None:
+        Zonal.__init__(self, pattern, dual)
+        self.temporal, self.spatial_memory, self.window = temporal, spatial_memory, window
+
+    def probe_predictors(self, block: Block, centre_is_poor: bool) -> None:
+        self.consider(block, 0, 0)
+        self.spatial(block, -1, 0, 3, 0)
+        self.spatial(block, 0, -1, 0, 3)
+        self.spatial(block, 1, -1, -3, 0)
+        self.spatial(block, -1, -1, 0, -3)
+        if self.spatial_memory:
+            self.remembered(block, -1, 0)
+            self.remembered(block, 0, -1)
+            self.remembered(block, 1, -1)
+        if self.temporal:
+            self.earlier(block, 0, 0)
+            if centre_is_poor:
+                for place in range(9):
+                    self.earlier(block, place % 3 - 1, place // 3 - 1)
+        if self.window and centre_is_poor:
+            self.window_predictors(block)
+
+    def spatial(self, block: Block, right: int, down: int, missing_dx: int, missing_dy: int) -> None:
+        if block.has_neighbour(right, down):
+            dx, dy = block.fine_neighbour(right, down)
+            self.consider(block, (dx + 4) >> 3, (dy + 4) >> 3)
+        else:
+            self.consider(block, missing_dx, missing_dy)
+
+    def remembered(self, block: Block, right: int, down: int) -> None:
+        dx, dy = block.neighbour(right, down)
+        self.consider(block, dx, dy)
+
+    def earlier(self, block: Block, right: int, down: int) -> None:
+        dx, dy = block.previous(right, down)
+        self.consider(block, dx, dy)
+
+    def window_predictors(self, block: Block) -> None:
+        """Squares at the range and at its halves down to about 4, and more where no neighbour helps."""
+        halvings = -2
+        while 2 << 2 * (halvings + 2) <= block.search_range * block.search_range:
+            halvings += 1  # Ends at log2 of the range, rounded, less two.
+        for halving in range(halvings, -1, -1):
+            side = block.search_range >> halving
+            self.turned(block, side, 0)
+            self.turned(block, side, side)
+            if block.col == 0 and block.row == 0:
+                far = (3 * side + 1) >> 1
+                self.turned(block, far, 0)
+                self.turned(block, far, side)
+                self.turned(block, side, far)
+
+    def turned(self, block: Block, x: int, y: int) -> None:
+        """An offset from the centre, in its four quarter turns."""
+        for _ in range(4):
+            self.consider(block, self.centre_dx + x, self.centre_dy + y)
+            x, y = -y, x
