@@ -6,7 +6,7 @@ import sys
 
 from motiontool.core.kernels import active_level
 
-DEFAULT = ["speed", "memory"]
+DEFAULT = ["speed", "adaptive", "memory"]
 
 if __name__ == "__main__":
     print(f"{platform.machine()}, {active_level()}, Python {platform.python_version()}")

@@ -40,13 +40,16 @@ def execute(*command: object) -> str:
 
 
 def race(jobs: dict[Key, Callable[[], object]], rounds: int = 5) -> dict[Key, float]:
-    """Each job's best time in seconds. The jobs take turns, so that a slow spell hits them all."""
+    """Each job's best time in seconds. The jobs take turns, so that a slow spell hits them all.
+
+    A job that returns a float has timed itself.
+    """
     best = dict.fromkeys(jobs, float("inf"))
     for _ in range(rounds):
         for key, job in jobs.items():
             started = time.perf_counter()
-            job()
-            best[key] = min(best[key], time.perf_counter() - started)
+            reported = job()
+            best[key] = min(best[key], reported if isinstance(reported, float) else time.perf_counter() - started)
     return best
 
 
@@ -58,6 +61,11 @@ def search_job(frames: Sequence[motiontool.Frame], spec: str, **options: object)
             motiontool.estimate(current.y, reference.y, spec, search_range=16, depth=current.depth, **options)
 
     return job
+
+
+def clip_job(frames: Sequence[motiontool.Frame], spec: str, **options: object) -> Callable[[], float]:
+    """For searches that learn from one pair to the next. It returns their search time, analysis included."""
+    return lambda: sum(result.search_seconds for result in motiontool.analyze(frames, spec, search_range=16, **options))
 
 
 def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
