@@ -69,8 +69,8 @@ def analyze(
     """
     if isinstance(frames, str) or not isinstance(frames, Iterable):
         raise InputTypeError(f"Expected frames, but got {type(frames).__name__}. Use open_sequence() on a file.")
-    spec = parse_spec(algorithm, options)
-    return (result for _, result in steps(_alike(frames, depth), spec, threads) if result)
+    estimator = Estimator(parse_spec(algorithm, options), threads)
+    return (result for _, result in steps(_alike(frames, depth), estimator) if result)
 
 
 def _alike(pictures: Iterable[Frame | Samples], depth: int | None) -> Iterator[Frame]:

@@ -11,8 +11,16 @@ class InputTypeError(InputError, TypeError):
     """An argument has the wrong type."""
 
 
+class CombinationError(InputError):
+    """A search cannot work with one of the settings."""
+
+
 class PluginError(InputError):
     """A user's search raised an exception, which is this one's cause."""
+
+
+class MachineError(Exception):
+    """The machine or the cluster failed, through no fault of the input."""
 
 
 class InputWarning(UserWarning):
@@ -37,3 +45,7 @@ def plugin_error(error: BaseException, file: str) -> PluginError:
     cause = error.msg if isinstance(error, SyntaxError) else str(error).rstrip(".")
     place = f"{file}, line {line}" if line else file
     return PluginError(f"{place}: {type(error).__name__}: {cause}. Correct the plug-in and run again.")
+
+
+def missing_extra(subject: str, library: str, extra: str) -> InputError:
+    return InputError(f'{subject} needs {library}. Install it with: pip install "motiontool[{extra}]"')

@@ -27,19 +27,19 @@ def predict_frame(references: Mapping[int, Frame], table: Table, index: int) -> 
     return model.with_planes(planes, index)
 
 
-def rebuild(frames: Iterable[Frame], vectors: VectorFile) -> Iterator[Frame]:
-    """Each frame's prediction from a vector file, or the frame itself where the file has no rows for it."""
+def predictions(frames: Iterable[Frame], vectors: VectorFile) -> Iterator[tuple[Frame, Frame, Table | None]]:
+    """Each frame, its prediction and its rows. A frame without rows is its own prediction."""
     unused = set(vectors.frames)
     for frame, neighbours in with_neighbours(frames, vectors.offsets):
         if frame.index not in unused:
-            yield frame
+            yield frame, frame, None
             continue
         unused.remove(frame.index)
         table = vectors.table(frame.index, width=frame.y.shape[1], height=frame.y.shape[0])
         refs = [int(ref) for ref in np.unique(table["ref"])]
         if missing := [frame.index + ref for ref in refs if ref not in neighbours]:
             raise _not_read(vectors, missing[0])
-        yield predict_frame({ref: neighbours[ref] for ref in refs}, table, frame.index)
+        yield frame, predict_frame({ref: neighbours[ref] for ref in refs}, table, frame.index), table
     if unused:
         raise _not_read(vectors, min(unused))
 

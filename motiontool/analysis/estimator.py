@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from motiontool.analysis.trace import Trace, trace_of
 from motiontool.core.costs import COSTS
 from motiontool.core.field import Field, block_areas
 from motiontool.core.frame import Frame
@@ -22,19 +23,27 @@ MAX_THREADS = 256
 
 
 class Estimator:
-    """Runs one search along a clip, and carries what it learns from each pair to the next."""
+    """Runs one search along a clip, and carries what it learns from each pair to the next.
 
-    def __init__(self, spec: Spec, threads: int = 1) -> None:
+    With `watched`, a pixel, `trace` tells how the block there was searched in the latest pair.
+    """
+
+    def __init__(self, spec: Spec, threads: int = 1, watched: tuple[int, int] | None = None) -> None:
         if not isinstance(threads, int) or not 1 <= threads <= MAX_THREADS:
             raise InputError(f"threads cannot be {threads!r}. Give a whole number from 1 to {MAX_THREADS}.")
-        self.settings = spec.settings
+        self.spec, self.settings, self.watched = spec, spec.settings, watched
+        self.trace: Trace | None = None
         self.threads = threads if spec.entry.independent and spec.settings.qp is None else 1
         self.search = spec.entry.create(spec.parameters)
         self.history: NDArray[np.void] | None = None
 
     def estimate(self, current: Frame, reference: Frame) -> Field:
         scene = Scene(Plane(current.y, current.depth), Plane(reference.y, reference.depth), self.settings, self.history)
+        if self.watched:
+            scene.traced = self.watched[1] // scene.size * scene.cols + self.watched[0] // scene.size
         scan(self.search, scene, self.threads)
+        if self.watched:
+            self.trace = trace_of(scene)
         motion = self.history = scene.motion
         cost = motion["cost"].copy()
         if COSTS[self.settings.cost].per_pixel:

@@ -3,29 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import IO, NamedTuple
+from typing import IO
 
 from motiontool.analysis.pipeline import FrameResult
 from motiontool.analysis.summary import Summary
 from motiontool.core.field import Field
 from motiontool.core.frame import Frame
+from motiontool.io.checksums import CHECKSUM_COLUMNS, checksum
 from motiontool.io.diagnostics import DiagnosticsWriter
 from motiontool.io.tables import csv_line
 from motiontool.io.vectors import VectorWriter
 from motiontool.io.y4m import Y4mWriter
 
 Create = Callable[[str], IO[bytes]]
-Writer = Callable[[Frame, FrameResult | None], None]
+Writer = Callable[[Frame, FrameResult | None], object]
 
 
-class Output(NamedTuple):
-    """`start` opens its files through `create`, and returns the function that takes each frame."""
-
-    start: Callable[[Create, Summary], Writer]
-    help: str
-
-
-def _on_fields(write: Callable[[int, Field], None]) -> Writer:
+def _on_fields(write: Callable[[int, Field], object]) -> Writer:
     return lambda frame, result: write(frame.index, result.field) if result else None
 
 
@@ -49,15 +43,23 @@ def _compensated(create: Create, run: Summary) -> Writer:
     return lambda frame, result: clip.write(result.prediction if result else frame)
 
 
+def _checksums(create: Create, run: Summary) -> Writer:
+    file = create("checksums.csv")
+    file.write(csv_line(CHECKSUM_COLUMNS))
+    return _on_fields(lambda index, field: file.write(csv_line([index, checksum(field.table())])))
+
+
 def _diagnostics(create: Create, run: Summary) -> Writer:
     diagnostics = DiagnosticsWriter(create("diagnostics.csv"), create("diagnostics_blocks.csv"))
     return _on_fields(diagnostics.write)
 
 
-OUTPUTS = {
-    "frames": Output(_frames, "frames.csv: PSNR, points and bits of each predicted frame"),
-    "vectors": Output(_vectors, "vectors.csv: a row for each block"),
-    "compensated": Output(_compensated, "compensated.y4m: the predicted frames"),
-    "diagnostics": Output(_diagnostics, "diagnostics.csv and diagnostics_blocks.csv: the search's inner state"),
+# Each opens its files through `create`, and returns the function that takes every frame.
+OUTPUTS: dict[str, Callable[[Create, Summary], Writer]] = {
+    "frames": _frames,
+    "vectors": _vectors,
+    "compensated": _compensated,
+    "checksums": _checksums,
+    "diagnostics": _diagnostics,
 }
 DEFAULT_OUTPUTS = ("frames", "vectors", "compensated")

@@ -36,22 +36,21 @@ class FrameResult:
     prediction: Frame
 
 
-def steps(frames: Iterable[Frame], spec: Spec, threads: int = 1) -> Iterator[tuple[Frame, FrameResult | None]]:
+def steps(frames: Iterable[Frame], estimator: Estimator) -> Iterator[tuple[Frame, FrameResult | None]]:
     """Every frame in order, with its result if it has a reference."""
-    estimator = Estimator(spec, threads)
-    offset = -spec.settings.distance
+    offset = -estimator.settings.distance
     for frame, references in with_neighbours(frames, [offset]):
         yield frame, _measure(estimator, frame, references) if offset in references else None
 
 
-def checked_steps(sequence: Sequence, spec: Spec, threads: int = 1) -> Iterator[tuple[Frame, FrameResult | None]]:
+def checked_steps(sequence: Sequence, estimator: Estimator) -> Iterator[tuple[Frame, FrameResult | None]]:
     """As `steps`, but a clip too short to predict any frame is an error."""
-    require_length(sequence, sequence.count, spec)
+    require_length(sequence, sequence.count, estimator.spec)
     count = 0
-    for step in steps(sequence, spec, threads):
+    for step in steps(sequence, estimator):
         count += 1
         yield step
-    require_length(sequence, count, spec)
+    require_length(sequence, count, estimator.spec)
 
 
 def require_length(sequence: Sequence, count: int | None, spec: Spec) -> None:

@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import IO, Any
 
+from motiontool.analysis.estimator import Estimator
 from motiontool.analysis.outputs import DEFAULT_OUTPUTS, OUTPUTS, Writer
 from motiontool.analysis.pipeline import checked_steps, require_length
 from motiontool.analysis.summary import Summary
@@ -32,10 +33,10 @@ def run_estimate(
         results = stack.enter_context(ResultFolder(folder, "estimate", sequence.paths)) if folder else None
         writers: list[Writer] = []
         if results:
-            writers += [OUTPUTS[name].start(results.create, summary) for name in OUTPUTS if name in write]
+            writers += [OUTPUTS[name](results.create, summary) for name in OUTPUTS if name in write]
         if echo:
-            writers.append(OUTPUTS[echo[0]].start(lambda _: echo[1], summary))
-        for frame, result in checked_steps(sequence, spec, threads):
+            writers.append(OUTPUTS[echo[0]](lambda _: echo[1], summary))
+        for frame, result in checked_steps(sequence, Estimator(spec, threads)):
             if result:
                 summary.add(result)
             for writer in writers:

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from motiontool.analysis.compensation import rebuild
+from motiontool.analysis.compensation import predictions
 from motiontool.cli import options as shared
 from motiontool.cli.console import Progress, announce, note
 from motiontool.io.clips import clip_writer
@@ -40,7 +40,7 @@ def command(source: str, vectors: Path, output: Path, reading: dict[str, Any], q
             clip_writer(output, sequence.info, [*sequence.paths, vectors]) as write,
             Progress(sequence.count, quiet) as progress,
         ):
-            for frame in rebuild(sequence, rows):
-                write(frame)
+            for _, prediction, _ in predictions(sequence, rows):
+                write(prediction)
                 progress.advance()
     note(f"Wrote {output}", quiet or str(output) == "-")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Collection, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import click
@@ -31,16 +32,26 @@ def announce(clip: Clip, quiet: bool) -> None:
     note(f"{clip.name}: {info.width}x{info.height} ({size}), {info.format.name} ({layout}){length}", quiet)
 
 
+def note_files(files: Sequence[str], folder: Path | None, quiet: bool) -> None:
+    """Names each subfolder once, not every file in it."""
+    listing = ", ".join(dict.fromkeys("".join(name.partition("/")[:2]) for name in files))
+    note(f"Wrote {listing} to {folder}", quiet or not files)
+
+
 def print_json(data: object) -> None:
     click.echo(json_text(data), nl=False)
 
 
 def print_table(
-    rows: Sequence[Sequence[str]], header: Sequence[str] = (), title: str = "", numeric: Collection[int] = ()
+    rows: Sequence[Sequence[str]],
+    header: Sequence[str] = (),
+    title: str = "",
+    numeric: Collection[int] = (),
+    grouped: bool = False,
 ) -> None:
-    """`numeric` lists the columns to align right."""
+    """`numeric` lists the columns to align right. `grouped` says that the first column heads groups of rows."""
     if sys.stdout.isatty():
-        _print_rich_table(rows, header, title, numeric)
+        _print_rich_table(rows, header, title, numeric, grouped)
         return
     lines = [header, *rows] if header else rows
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
@@ -52,7 +63,7 @@ def print_table(
 
 
 def _print_rich_table(
-    rows: Sequence[Sequence[str]], header: Sequence[str], title: str, numeric: Collection[int]
+    rows: Sequence[Sequence[str]], header: Sequence[str], title: str, numeric: Collection[int], grouped: bool
 ) -> None:
     from rich import box
     from rich.console import Console
@@ -63,8 +74,11 @@ def _print_rich_table(
     for number, name in enumerate(header or [""] * len(rows[0])):
         justify: Any = "right" if number in numeric else "left"
         table.add_column(name, justify=justify, style="cyan" if number == 0 else None, overflow="fold")
-    for row in rows:
-        table.add_row(*row)
+    for number, row in enumerate(rows):
+        continues = grouped and number > 0 and row[0] == rows[number - 1][0]
+        if grouped and number > 0 and not continues:
+            table.add_section()
+        table.add_row("" if continues else row[0], *row[1:])
     if title:
         console.print(title, style="bold")
     console.print(table)

@@ -9,7 +9,7 @@ import click
 from motiontool.analysis.outputs import DEFAULT_OUTPUTS, OUTPUTS
 from motiontool.analysis.run import run_estimate
 from motiontool.cli import options as shared
-from motiontool.cli.console import Progress, announce, decibels, note, print_json, print_table
+from motiontool.cli.console import Progress, announce, decibels, note_files, print_json, print_table
 from motiontool.io.sequence import open_sequence
 from motiontool.search.spec import Spec, parse_spec
 
@@ -67,8 +67,7 @@ def command(
         print_json(summary)
     elif printing == "table":
         print_table(_closing_rows(summary), title=_title(spec))
-    if output:
-        note(f"Wrote {_listing(summary['files'])} to {output}", quiet)
+    note_files(summary["files"], output, quiet)
 
 
 def _title(spec: Spec) -> str:
@@ -89,8 +88,3 @@ def _closing_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
         ("Search time a frame", f"{1000 * timing['search_seconds'] / frames:.2f} ms"),
         ("Total time", f"{timing['total_seconds']:.2f} s"),
     ]
-
-
-def _listing(files: list[str]) -> str:
-    """Names each subfolder once, not every frame in it."""
-    return ", ".join(dict.fromkeys("".join(name.partition("/")[:2]) for name in files))

@@ -11,11 +11,11 @@ from typing import Any
 
 import click
 
-from motiontool.errors import InputError, InputWarning, suggest
+from motiontool.cli.exits import BAD_INPUT, INTERRUPTED, MACHINE_FAILED
+from motiontool.errors import InputError, InputWarning, MachineError, suggest
 from motiontool.version import __version__
 
-COMMANDS = ("estimate", "compensate", "psnr", "info", "algorithms", "synth")
-BAD_INPUT, MACHINE_FAILED, INTERRUPTED = 2, 3, 130
+COMMANDS = ("estimate", "compare", "check", "compensate", "psnr", "render", "info", "algorithms", "synth")
 
 
 class Commands(click.Group):
@@ -42,11 +42,16 @@ class Commands(click.Group):
             return result
         except InputError as error:
             message, code = f"Error: {error}", BAD_INPUT
+        except MachineError as error:
+            message, code = f"Error: {error}", MACHINE_FAILED
         except KeyboardInterrupt:
             message, code = "Interrupted. Earlier results are unchanged.", INTERRUPTED
+        except click.exceptions.Exit:
+            _flush_or_discard_output()
+            raise
         except BrokenPipeError:
             # The reader has had enough, as `head` does. That is no failure.
-            _discard_output()
+            _flush_or_discard_output()
             ctx.exit(0)
         except MemoryError:
             message, code = (
@@ -54,7 +59,7 @@ class Commands(click.Group):
                 MACHINE_FAILED,
             )
         except OSError as error:
-            _discard_output()
+            _flush_or_discard_output()
             place = f" ({error.filename})" if error.filename else ""
             message = f"Error: {error.strerror or error}{place}. Check the disk and its free space, then run again."
             code = MACHINE_FAILED
@@ -62,7 +67,7 @@ class Commands(click.Group):
         raise click.exceptions.Exit(code)
 
 
-def _discard_output() -> None:
+def _flush_or_discard_output() -> None:
     """Python would otherwise fail again on flushing standard output at exit."""
     try:
         sys.stdout.flush()

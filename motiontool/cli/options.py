@@ -105,14 +105,14 @@ quiet_option = click.option("-q", "--quiet", is_flag=True, help="No progress bar
 
 
 def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 256)
 
 
 threads_option = click.option(
     "--threads",
     type=click.IntRange(1, 256),
     metavar="N",
-    default=lambda: min(available_cores(), 256),
+    default=available_cores,
     help="Threads that share each frame. Results do not depend on it.  [default: all cores]",
 )
 

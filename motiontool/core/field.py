@@ -27,6 +27,17 @@ def block_areas(width: int, height: int, block: int) -> NDArray[np.int64]:
     return np.outer(block_sides(height, block), block_sides(width, block))
 
 
+def row_at_each_pixel(table: Table) -> NDArray[np.intp]:
+    """A (height, width) array of indices into a table. Of two rows for one block, the first counts."""
+    left, top, right, bottom = table["x"], table["y"], table["x"] + table["w"], table["y"] + table["h"]
+    xs, ys = np.unique(np.r_[left, right]), np.unique(np.r_[top, bottom])
+    cells = np.zeros((len(ys) - 1, len(xs) - 1), np.intp)
+    spans = np.stack([*np.searchsorted(ys, [top, bottom]), *np.searchsorted(xs, [left, right])], axis=1)
+    for index, (first_row, end_row, first_col, end_col) in reversed(list(enumerate(spans.tolist()))):
+        cells[first_row:end_row, first_col:end_col] = index
+    return cells.repeat(np.diff(ys), 0).repeat(np.diff(xs), 1)
+
+
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Field:
     """A vector for each block of a frame.

@@ -49,7 +49,7 @@ class ResultFolder:
         self._names: list[str] = []
         self._open_files: list[IO[bytes]] = []
         self._earlier = self._earlier_files()
-        self._check_destination(SUMMARY)
+        self.check_names(SUMMARY)
         with writable(path):
             self._new_folders = [folder for folder in (path, *path.parents) if not folder.exists()]
             path.mkdir(parents=True, exist_ok=True)
@@ -71,6 +71,11 @@ class ResultFolder:
     @property
     def files(self) -> list[str]:
         return [*self._names, SUMMARY]
+
+    def check_names(self, *names: str) -> None:
+        """Refuses now what would be refused after long work."""
+        for name in names:
+            self._check_destination(name)
 
     def reserve(self, name: str) -> Path:
         """Where to write the file that will get this name."""

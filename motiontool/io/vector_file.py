@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import tempfile
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Self
 
@@ -23,17 +24,18 @@ ROWS_PER_CHUNK = 1 << 16
 class VectorFile:
     """Rows may come in any order. They wait in a temporary file, so a long clip's need no memory.
 
-    `offsets` holds every distance from a frame to one of its references.
+    `offsets` holds every distance from a frame to one of its references. Of cost and points, only those
+    named in `figures` are read.
     """
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, figures: Sequence[str] = ()) -> None:
+        self.path, self._columns = path, (*WHOLE_COLUMNS, "dx", "dy", *figures)
         self.offsets: set[int] = set()
         self._spool = tempfile.TemporaryFile()  # noqa: SIM115
         self._pieces: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
         try:
-            with Sheet(path, (*WHOLE_COLUMNS, "dx", "dy")) as sheet:
-                for chunk in _chunks(sheet):
+            with Sheet(path, self._columns) as sheet:
+                for chunk in _chunks(sheet, figures):
                     self._store(np.array(chunk, np.float64))
             if not self._pieces:
                 raise InputError(f"{path} has no rows under its header. Give the vectors.csv of a finished run.")
@@ -49,7 +51,7 @@ class VectorFile:
         self._spool.close()
 
     def rows(self, frame: int) -> Table:
-        """One frame's rows in raster order. Their cost and points are not read."""
+        """One frame's rows in raster order."""
         data = bytearray()
         for position, length in self._pieces.get(frame, ()):
             self._spool.seek(position)
@@ -74,7 +76,7 @@ class VectorFile:
     def _store(self, cells: np.ndarray) -> None:
         cells = cells[np.argsort(cells[:, 0], kind="stable")]
         table = np.zeros(len(cells), ROW)
-        for number, column in enumerate((*WHOLE_COLUMNS[1:], "dx", "dy"), 1):
+        for number, column in enumerate(self._columns[1:], 1):
             table[column] = cells[:, number]
         self.offsets.update(np.unique(table["ref"]).tolist())
         frames, starts = np.unique(cells[:, 0], return_index=True)
@@ -83,7 +85,7 @@ class VectorFile:
             self._spool.write(rows.tobytes())
 
 
-def _chunks(sheet: Sheet) -> Iterator[list[tuple[float, ...]]]:
+def _chunks(sheet: Sheet, figures: Sequence[str]) -> Iterator[list[tuple[float, ...]]]:
     """Checked rows, with `ref` made relative to the frame."""
     places = [sheet.columns[column] for column in (*WHOLE_COLUMNS, "dx", "dy")]
     chunk: list[tuple[float, ...]] = []
@@ -107,7 +109,10 @@ def _chunks(sheet: Sheet) -> Iterator[list[tuple[float, ...]]]:
             )
         if not (abs(dx) <= MAX_SIDE and abs(dy) <= MAX_SIDE) or dx % 1 or dy % 1:
             raise sheet.error(f"the vector is ({dx}, {dy})", f"Give whole pixels, up to {MAX_SIDE}.")
-        chunk.append((frame, ref - frame, x, y, w, h, dx, dy))
+        values = [sheet.number(cells, column) for column in figures]
+        if not all(map(math.isfinite, values)):
+            raise sheet.error(f"{' or '.join(figures)} is not finite", "Restore the row.")
+        chunk.append((frame, ref - frame, x, y, w, h, dx, dy, *values))
         if len(chunk) == ROWS_PER_CHUNK:
             yield chunk
             chunk = []

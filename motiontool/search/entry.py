@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from motiontool.core.block import Block
@@ -48,6 +49,11 @@ class Entry(NamedTuple):
 
         return inspect.getdoc(self.code if callable(self.code) else getattr(*_locate(self.code))) or ""
 
+    def source(self) -> bytes:
+        """A plug-in's file, by which a resumed comparison tells whether it has changed."""
+        file = Path(_file_of(self.code))
+        return file.read_bytes() if file.is_file() else b""
+
     def as_dict(self) -> dict[str, object]:
         facts = {key: getattr(self, key) for key in ("name", "title", "reference", "fidelity", "revision")}
         parameters = [
@@ -62,11 +68,15 @@ def _locate(code: str) -> tuple[Any, str]:
     return importlib.import_module(f"motiontool.search.{module}"), name
 
 
+def _file_of(function: object) -> str:
+    return getattr(getattr(function, "__code__", None), "co_filename", "")
+
+
 def _guarded(function: Callable[..., object], parameters: dict[str, Value]) -> Callable[[Block], None]:
     def search(block: Block) -> None:
         try:
             function(block, **parameters)
         except (Exception, SystemExit) as error:
-            raise plugin_error(error, getattr(getattr(function, "__code__", None), "co_filename", "")) from error
+            raise plugin_error(error, _file_of(function)) from error
 
     return search

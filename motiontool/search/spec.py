@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from motiontool.core.costs import COSTS
 from motiontool.core.parameter import Value
 from motiontool.core.settings import OPTIONS, Settings
-from motiontool.errors import InputError, InputTypeError, suggest
+from motiontool.errors import CombinationError, InputError, InputTypeError, suggest
 from motiontool.search import registry
 from motiontool.search.entry import Entry
 
@@ -51,7 +51,7 @@ def parse_spec(text: str, options: Mapping[str, object] | None = None) -> Spec:
     settings = Settings(**{key: values.pop(key) for key in OPTIONS})
     settings.check()
     if entry.sad_only and COSTS[settings.cost].kernel != "sad":
-        raise InputError(f"'{entry.name}' cannot use the {settings.cost} cost: {entry.sad_only}. Use sad or mad.")
+        raise CombinationError(f"'{entry.name}' cannot use the {settings.cost} cost: {entry.sad_only}. Use sad or mad.")
     return Spec(label, entry, values, settings)
 
 

@@ -1,0 +1,39 @@
+"""How one block was searched."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from motiontool.core.block import Block
+from motiontool.core.scan import PythonFunction, search_blocks
+from motiontool.core.scene import Scene
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+
+class Trace(NamedTuple):
+    """`visits` holds (dx, dy, cost) in order. `surface` is centred on zero, and NaN outside the window."""
+
+    corner: tuple[int, int]
+    visits: list[tuple[int, int, int]]
+    winner: tuple[int, int]
+    surface: NDArray[np.float64]
+
+
+def trace_of(scene: Scene) -> Trace:
+    """For the traced block of a scene that has been scanned."""
+    row, col = divmod(scene.traced, scene.cols)
+    visits, result, reach = list(scene.trace), scene.motion[row, col].copy(), scene.search_range
+    surface = np.full((2 * reach + 1, 2 * reach + 1), np.nan)
+
+    def survey(block: Block) -> None:
+        for dy in range(block.min_dy, block.max_dy + 1):
+            for dx in range(block.min_dx, block.max_dx + 1):
+                surface[reach + dy, reach + dx] = block.probe(dx, dy)
+
+    search_blocks(PythonFunction(survey), Block(scene), np.array([scene.traced], np.intp))
+    scene.motion[row, col] = result
+    return Trace((col * scene.size, row * scene.size), visits, (int(result["dx"]), int(result["dy"])), surface)

@@ -1,0 +1,74 @@
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from pathlib import Path
+
+import click
+
+from motiontool.cli import options as shared
+from motiontool.cli.exits import CHECK_FAILED
+from motiontool.experiments.check import Limits, Verdict, check_folders
+from motiontool.io.atomic import output_file
+from motiontool.views.junit import junit_report
+
+RESULT_FILES = ("summary.json", "results.csv", "frames.csv", "vectors.csv", "checksums.csv")
+
+
+def _limit(flag: str, unit: str, default: float | None, text: str) -> shared.Decorator:
+    def refuse_nan(_context: click.Context, _option: click.Parameter, value: float | None) -> float | None:
+        if value is not None and math.isnan(value):
+            raise click.BadParameter("nothing could fail against nan. Give a number.")
+        return value
+
+    return click.option(
+        flag, type=click.FloatRange(0), metavar=unit, default=default, show_default=True, callback=refuse_nan, help=text
+    )
+
+
+@click.command("check", epilog=shared.example("motiontool check baseline study --exact --junit report.xml"))
+@click.argument("baseline", metavar="BASELINE_DIR", type=Path)
+@click.argument("current", metavar="CURRENT_DIR", type=Path)
+@_limit("--max-psnr-drop", "DB", 0.01, "How far any frame's luma PSNR may fall.")
+@_limit("--max-points-rise", "PERCENT", 1, "How far any frame's search points may rise.")
+@_limit("--max-time-rise", "PERCENT", None, "How far a search's time may rise. Without it, time is not judged.")
+@click.option("--exact", is_flag=True, help="Also demand identical vectors.")
+@click.option("--junit", type=Path, metavar="FILE", help="Write a JUnit XML report.")
+@click.option("-q", "--quiet", is_flag=True, help="Print only failures.")
+def command(
+    baseline: Path,
+    current: Path,
+    max_psnr_drop: float,
+    max_points_rise: float,
+    max_time_rise: float | None,
+    exact: bool,
+    junit: Path | None,
+    quiet: bool,
+) -> None:
+    """Hold the results of estimate or compare against a baseline.
+
+    Exits with 1 on a regression, a missing row or a NaN.
+    """
+    verdicts = check_folders(baseline, current, Limits(max_psnr_drop, max_points_rise, max_time_rise, exact))
+    if junit:
+        with output_file(junit, [folder / name for folder in (baseline, current) for name in RESULT_FILES]) as file:
+            file.write(junit_report(verdicts))
+    with suppress(BrokenPipeError):  # The verdict stands, whoever reads it.
+        _print(verdicts, quiet)
+    if any(verdict.failures for verdict in verdicts):
+        raise click.exceptions.Exit(CHECK_FAILED)
+
+
+def _print(verdicts: list[Verdict], quiet: bool) -> None:
+    for verdict in verdicts:
+        for text in [] if quiet else verdict.notes:
+            click.echo(f"{click.style('NOTE', 'yellow')} {verdict.sequence}, {verdict.algorithm}: {text}")
+        for text in verdict.failures:
+            click.echo(f"{click.style('FAIL', 'red')} {verdict.sequence}, {verdict.algorithm}: {text}")
+    failed = sum(bool(verdict.failures) for verdict in verdicts)
+    judged = sum(bool(verdict.frames or verdict.failures) for verdict in verdicts)
+    runs = f"{judged} run{'s' * (judged != 1)}"
+    if failed:
+        click.secho(f"Failed: {failed} of {runs}.", fg="red", bold=True)
+    elif not quiet:
+        click.secho(f"Passed: {runs}, {sum(verdict.frames for verdict in verdicts)} frames.", fg="green", bold=True)

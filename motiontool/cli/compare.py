@@ -1,0 +1,79 @@
+from __future__ import annotations
+
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+import click
+
+from motiontool.cli import options as shared
+from motiontool.cli.batch import MARKUP, batch_options, exit_on_failures, run_jobs, show
+from motiontool.cli.console import note_files, print_json
+from motiontool.experiments.batch import Job, Where
+from motiontool.experiments.compare import estimate_job, results_of, summary_of, write_tables
+from motiontool.experiments.plan import make_plan
+from motiontool.io.folder import ResultFolder
+from motiontool.views.comparison import comparison_sections
+from motiontool.views.report import write_report
+from motiontool.views.tables import full_comparison_table
+
+CLASSICS = "fs,tss,ntss,ses,4ss,ds,hexbs,arps"
+EXTRAS = ("report", *MARKUP)
+
+
+@click.command("compare", epilog=shared.example("motiontool compare foreman_qcif.yuv -a fs,ds,epzs -r 16 -o study"))
+@batch_options(CLASSICS)
+@click.option("-o", "--output", type=Path, metavar="DIR", help="Folder for the results. Without it, only print.")
+@click.option(
+    "--write", metavar="LIST", help=f"Files to write beside the CSV tables, or none.  [default: {','.join(EXTRAS)}]"
+)
+@shared.print_option("table", "json", *MARKUP)
+@shared.search_options()
+@shared.input_options
+@shared.plugin_option
+@shared.quiet_option
+def command(
+    inputs: tuple[str, ...],
+    algorithms: tuple[str, ...],
+    workers: int,
+    scheduler: str | None,
+    resume: bool,
+    output: Path | None,
+    write: str | None,
+    printing: str,
+    options: dict[str, Any],
+    reading: dict[str, Any],
+    plugins: tuple[Path, ...],
+    quiet: bool,
+) -> None:
+    """Run every search on every sequence, and tabulate quality against cost.
+
+    An INPUT is a clip, a folder of clips, or a TOML experiment file.
+    """
+    if output is None and (resume or write is not None):
+        raise click.UsageError("--resume and --write need a folder. Add -o DIR.")
+    extras = EXTRAS if write is None else shared.names_from(write, (*EXTRAS, "none"), "--write")
+    plan = make_plan(inputs, algorithms, [CLASSICS], reading, options, plugins)
+    jobs = [Job(clip, spec) for clip in plan.clips for spec in plan.specs]
+    with ResultFolder(output, "compare", plan.inputs) if output else nullcontext() as folder:
+        if folder:
+            folder.check_names("results.csv", "frames.csv", "checksums.csv", "report.html", "results.md", "results.tex")
+        run_jobs(jobs, estimate_job, plan, output, Where(workers, scheduler), resume, quiet)
+        results = results_of(jobs, plan)
+        table = full_comparison_table(results)
+        summary = summary_of("compare", plan, jobs, (result._asdict() for result in results))
+        if folder and results:
+            write_tables(folder, jobs, results)
+            for name, (extension, markup) in MARKUP.items():
+                if name in extras:
+                    folder.create(f"results.{extension}").write(markup(table).encode(errors="backslashreplace"))
+            if "report" in extras:
+                write_report(folder, "Motion search comparison", comparison_sections(jobs, results), summary, workers)
+            summary["files"] = folder.files
+            folder.commit(summary)
+    if printing == "json":
+        print_json(summary)
+    else:
+        show(table, printing)
+    note_files(summary["files"], output, quiet)
+    exit_on_failures(jobs)

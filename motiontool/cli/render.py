@@ -1,0 +1,123 @@
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import ExitStack
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from motiontool.cli import options as shared
+from motiontool.cli.console import Progress, announce, note
+from motiontool.errors import InputError
+from motiontool.io.pictures import holds_one_picture, picture_writer
+from motiontool.io.sequence import Sequence, open_sequence
+from motiontool.io.vector_file import VectorFile
+from motiontool.search.spec import parse_spec
+from motiontool.views.overlays import Painter
+from motiontool.views.shots import Shot, searched_shots, stored_shots
+from motiontool.views.trace import trace_view
+
+VIEWS = ("arrows", "flow", "residual", "cost", "points", "classes", "panel", "trace")
+MAX_PICTURE_SIDE = 16384
+
+
+@click.command(
+    "render", epilog=shared.example("motiontool render foreman_qcif.yuv -a ds --view panel --frame 3 -o panel.png")
+)
+@click.argument("source", metavar="INPUT")
+@shared.algorithm_option
+@click.option("--vectors", type=Path, metavar="FILE", help="Show this vectors.csv, and search nothing.")
+@click.option("--view", type=click.Choice(VIEWS), default="arrows", show_default=True, help="What to draw.")
+@click.option("--frame", type=int, metavar="N", help="Draw only this frame.  [default: all; for one PNG the first]")
+@click.option("--at", metavar="X,Y", help="A pixel of the block that the trace follows.  [default: the centre]")
+@click.option("--zoom", type=click.IntRange(1, 32), metavar="N", help="Enlarge N times.  [default: to suit the size]")
+@click.option(
+    "-o", "--output", type=Path, required=True, metavar="FILE", help="name.png, name%03d.png, name.gif or name.y4m."
+)
+@shared.search_options()
+@shared.input_options
+@shared.threads_option
+@shared.plugin_option
+@shared.quiet_option
+def command(
+    source: str,
+    algorithm: str,
+    vectors: Path | None,
+    view: str,
+    frame: int | None,
+    at: str | None,
+    zoom: int | None,
+    output: Path,
+    options: dict[str, Any],
+    reading: dict[str, Any],
+    threads: int,
+    plugins: tuple[Path, ...],
+    quiet: bool,
+) -> None:
+    """Draw the motion as pictures.
+
+    classes shows CATME's classes or CAST's regions. panel sets arrows, prediction, flow and residual side by
+    side. trace numbers the points that one block's search visited, over its cost surface.
+    """
+    names_search = click.get_current_context().get_parameter_source("algorithm") != click.core.ParameterSource.DEFAULT
+    if vectors and (names_search or options or view in ("classes", "trace")):
+        raise click.UsageError(
+            "A search, its options and the views classes and trace cannot go with --vectors. Drop either."
+        )
+    if at and view != "trace":
+        raise click.UsageError("--at picks the block of a trace. Add --view trace.")
+    with ExitStack() as stack:
+        sequence = stack.enter_context(open_sequence(source, **reading))
+        announce(sequence, quiet)
+        if zoom and zoom > 1 and zoom * max(sequence.size) > MAX_PICTURE_SIDE // 2:
+            raise InputError(f"--zoom {zoom} makes the picture too large. Give a smaller one, or use --crop.")
+        if vectors:
+            extra = [view] if view in ("cost", "points") else []
+            shots = stored_shots(sequence, stack.enter_context(VectorFile(vectors, extra)))
+        else:
+            watched = _parse_pixel(at, sequence) if view == "trace" else None
+            shots = searched_shots(sequence, parse_spec(algorithm, options), threads, watched)
+        if frame is not None:
+            shots = _only(shots, frame, sequence)
+        elif holds_one_picture(output):
+            shots = islice(shots, 1)
+
+        write = stack.enter_context(picture_writer(output, sequence.info, [*sequence.paths, *filter(None, [vectors])]))
+        progress = stack.enter_context(Progress(sequence.count, quiet))
+        painter = Painter(zoom, sequence.info.colour_range == "FULL")
+        count = 0
+        for shot in shots:
+            write(
+                shot.current.index,
+                np.asarray(trace_view(shot, shot.trace) if shot.trace else getattr(painter, view)(shot)),
+            )
+            progress.advance()
+            count += 1
+    note(f"Wrote {f'frame {shot.current.index}' if count == 1 else f'{count} frames'} to {output}", quiet)
+
+
+def _only(shots: Iterator[Shot], index: int, sequence: Sequence) -> Iterator[Shot]:
+    """Earlier frames are still searched, since many searches learn from them."""
+    for shot in shots:
+        if shot.current.index == index:
+            yield shot
+            return
+        if shot.current.index > index:
+            raise InputError(f"Frame {index} has no vectors. The next that has is --frame {shot.current.index}.")
+    raise InputError(
+        f"Frame {index} of {sequence.name} has no vectors. The last that has is --frame {shot.current.index}."
+    )
+
+
+def _parse_pixel(text: str | None, sequence: Sequence) -> tuple[int, int]:
+    width, height = sequence.size
+    if text is None:
+        return width // 2, height // 2
+    match = re.fullmatch(r" *([0-9]{1,6}) *, *([0-9]{1,6}) *", text)
+    if not match or int(match[1]) >= width or int(match[2]) >= height:
+        raise InputError(f"'{text}' is not a pixel of the {width}x{height} picture. Write --at X,Y, counted from 0.")
+    return int(match[1]), int(match[2])

@@ -1,0 +1,1 @@
+"""Comparisons, baselines, and running jobs in parallel."""

@@ -1,0 +1,139 @@
+"""Runs a batch of jobs, and keeps each finished one so that an interrupted batch can resume."""
+
+from __future__ import annotations
+
+import dataclasses
+import hashlib
+import os
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from motiontool.errors import InputError
+from motiontool.experiments.plan import Clip, Plan
+from motiontool.experiments.runner import Failure, Outcomes, Task, run_locally
+from motiontool.io.atomic import remove
+from motiontool.io.folder import read_summary
+from motiontool.io.sequence import Sequence as Frames
+from motiontool.io.sequence import open_sequence
+from motiontool.search.registry import load_plugin
+from motiontool.search.spec import Spec, parse_spec
+from motiontool.version import __version__
+
+JOBS_FOLDER = ".motiontool-jobs"
+
+# Does one job, writes its files and summary into the folder if there is one, and returns the summary.
+Work = Callable[[Frames, Spec, Path | None], dict[str, Any]]
+
+
+class Where(NamedTuple):
+    """Where jobs run: on so many local processes, or on the cluster of that scheduler."""
+
+    workers: int
+    scheduler: str | None = None
+
+    def run(self, tasks: Sequence[Task]) -> Outcomes:
+        if self.scheduler and tasks:
+            from motiontool.experiments.cluster import run_on_cluster
+
+            return run_on_cluster(tasks, self.scheduler)
+        return run_locally(tasks, self.workers)
+
+
+@dataclasses.dataclass
+class Job:
+    clip: Clip
+    spec: Spec
+    folder: Path | None = None
+    summary: dict[str, Any] | None = None
+    failure: Failure | None = None
+    was_resumed: bool = False
+
+
+def run_batch(
+    jobs: list[Job],
+    work: Work,
+    plan: Plan,
+    output: Path | None,
+    where: Where,
+    resume: bool,
+    on_job: Callable[[], object],
+) -> None:
+    """Gives every job a summary or a failure."""
+    if output:
+        _assign_folders(jobs, plan, output.resolve() / JOBS_FOLDER, resume)
+    # The largest first, so that no core is left alone with a long job at the end.
+    waiting = sorted((job for job in jobs if not job.was_resumed), key=lambda job: -_pixels(job.clip.sequence))
+    for _ in range(len(jobs) - len(waiting)):
+        on_job()
+    plugins = [path.resolve() for path in plan.plugins]
+    tasks = [
+        _Task(
+            work,
+            job.clip.sequence.name,
+            job.clip.reading,
+            job.spec.label,
+            job.spec.settings.as_dict(),
+            plugins,
+            job.folder,
+        )
+        for job in waiting
+    ]
+    with closing(where.run(tasks)) as outcomes:
+        for index, outcome in outcomes:
+            if isinstance(outcome, Failure):
+                waiting[index].failure = outcome
+            else:
+                waiting[index].summary = outcome
+            on_job()
+
+
+@dataclasses.dataclass
+class _Task:
+    """A job as plain data, for a worker that may have another working folder."""
+
+    work: Work
+    path: str
+    reading: dict[str, Any]
+    spec: str
+    options: dict[str, Any]
+    plugins: list[Path]
+    folder: Path | None
+    home: Path = dataclasses.field(default_factory=Path.cwd)
+    version: str = dataclasses.field(default_factory=lambda: __version__)
+
+    def __call__(self) -> dict[str, Any]:
+        if self.version != __version__:
+            raise InputError(f"A worker has motiontool {__version__}. Install {self.version} on all of them.")
+        for plugin in self.plugins:
+            load_plugin(plugin)
+        with open_sequence(self.home / self.path, **self.reading) as frames:
+            return self.work(frames, parse_spec(self.spec, self.options), self.folder)
+
+
+def _pixels(sequence: Frames) -> int:
+    return sequence.size[0] * sequence.size[1] * (sequence.count or 100)
+
+
+def _assign_folders(jobs: list[Job], plan: Plan, store: Path, resume: bool) -> None:
+    """A job's folder is named after everything that its result depends on."""
+    plugin_sources = [path.read_bytes() for path in plan.plugins]
+    files = {clip.label: [_identity(path) for path in clip.sequence.paths] for clip in plan.clips}
+    for job in jobs:
+        sources = [*plugin_sources, job.spec.entry.source()] if job.spec.entry.fidelity == "plug-in" else []
+        facts = (__version__, job.clip.label, files[job.clip.label], job.clip.sequence.as_dict() | {"path": None})
+        key = hashlib.sha256(repr((facts, job.spec.as_dict(), sources)).encode()).hexdigest()
+        job.folder = store / key[:24]
+        summary = read_summary(job.folder) if resume else None
+        if summary and all((job.folder / name).is_file() for name in summary["files"]):
+            job.summary, job.was_resumed = summary, True
+    store.mkdir(exist_ok=True)
+    for path in set(store.iterdir()) - {job.folder for job in jobs if job.was_resumed}:
+        remove(path)
+    (store / ".gitignore").write_text("*\n")
+
+
+def _identity(path: Path) -> tuple[str, int, int, int]:
+    status = path.stat()
+    return os.path.realpath(path), status.st_size, status.st_mtime_ns, status.st_ctime_ns

@@ -1,0 +1,118 @@
+"""Every clip against every SPEC: the jobs, and the tables that they add up to."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from statistics import fmean
+from typing import IO, Any, NamedTuple
+
+from motiontool.analysis.run import run_estimate
+from motiontool.analysis.summary import FRAME_COLUMNS
+from motiontool.experiments.batch import Job
+from motiontool.experiments.plan import Plan
+from motiontool.io.checksums import CHECKSUM_COLUMNS
+from motiontool.io.folder import ResultFolder, summary_header
+from motiontool.io.sequence import Sequence
+from motiontool.io.tables import csv_line
+from motiontool.search.spec import Spec
+
+
+class Result(NamedTuple):
+    """A row of results.csv. The loss and the percentage are None where the first SPEC failed."""
+
+    sequence: str
+    algorithm: str
+    frames: int
+    psnr_y_mean: float
+    psnr_y_pooled: float
+    psnr_loss: float | None
+    points_per_block: float
+    points_percent: float | None
+    mv_bits: float
+    search_seconds: float
+
+
+def estimate_job(sequence: Sequence, spec: Spec, folder: Path | None) -> dict[str, Any]:
+    return run_estimate(sequence, spec, folder=folder, write=("frames", "checksums"))
+
+
+def results_of(jobs: list[Job], plan: Plan) -> list[Result]:
+    firsts = {job.clip.label: job.summary for job in jobs if job.spec is plan.specs[0]}
+    return [_result(job, job.summary, firsts[job.clip.label]) for job in jobs if job.summary]
+
+
+def _result(job: Job, summary: dict[str, Any], first: dict[str, Any] | None) -> Result:
+    psnr, points = _psnr(summary["psnr_y_mean"]), summary["points_per_block"]
+    loss = percent = None
+    if first:
+        loss = 0.0 if psnr == _psnr(first["psnr_y_mean"]) else _psnr(first["psnr_y_mean"]) - psnr
+        percent = 100 * points / first["points_per_block"]
+    return Result(
+        *(job.clip.label, job.spec.label, summary["frames"], psnr, _psnr(summary["psnr_y_pooled"])),
+        *(loss, points, percent, summary["mv_bits"], summary["timing"]["search_seconds"]),
+    )
+
+
+def _psnr(stored: float | None) -> float:
+    return math.inf if stored is None else stored
+
+
+def means_of(results: list[Result]) -> list[Result]:
+    """Each search's mean over the sequences. Time and frames add up. A search that lacks one has no mean."""
+    sequences = len({result.sequence for result in results})
+    means = []
+    for algorithm in dict.fromkeys(result.algorithm for result in results):
+        rows = [result for result in results if result.algorithm == algorithm]
+        if len(rows) == sequences:
+            figures: dict[str, Any] = {name: _mean(getattr(row, name) for row in rows) for name in Result._fields[3:-1]}
+            seconds = sum(row.search_seconds for row in rows)
+            means.append(Result("Mean", algorithm, sum(row.frames for row in rows), search_seconds=seconds, **figures))
+    return means
+
+
+def _mean(values: Iterable[float | None]) -> float | None:
+    """Over the finite values, where there are any."""
+    listed = list(values)
+    known = [value for value in listed if value is not None]
+    if len(known) < len(listed):
+        return None
+    return fmean(list(filter(math.isfinite, known)) or known[:1])
+
+
+def write_tables(folder: ResultFolder, jobs: list[Job], results: list[Result]) -> None:
+    folder.create("results.csv").writelines([csv_line(Result._fields), *map(csv_line, results)])
+    _gather(folder.create("frames.csv"), jobs, "frames.csv", FRAME_COLUMNS)
+    _gather(folder.create("checksums.csv"), jobs, "checksums.csv", CHECKSUM_COLUMNS)
+
+
+def _gather(file: IO[bytes], jobs: list[Job], name: str, columns: tuple[str, ...]) -> None:
+    """Joins one table of every job, with the sequence and the search in front."""
+    file.write(csv_line(["sequence", "algorithm", *columns]))
+    for job in jobs:
+        prefix = csv_line([job.clip.label, job.spec.label, ""])[:-1]
+        file.writelines(prefix + line for line in job_rows(job, name))
+
+
+def job_rows(job: Job, name: str) -> Iterator[bytes]:
+    if job.summary and job.folder:
+        with (job.folder / name).open("rb") as table:
+            next(table)
+            yield from table
+
+
+def summary_of(command: str, plan: Plan, jobs: list[Job], rows: Iterable[dict[str, Any]]) -> dict[str, Any]:
+    failures = [
+        {"sequence": job.clip.label, "algorithm": job.spec.label, "message": job.failure.message}
+        for job in jobs
+        if job.failure
+    ]
+    return {
+        **summary_header(command),
+        "files": [],
+        "sequences": {clip.label: clip.sequence.as_dict() for clip in plan.clips},
+        "algorithms": {spec.label: spec.as_dict() for spec in plan.specs},
+        "results": list(rows),
+        "failures": failures,
+    }

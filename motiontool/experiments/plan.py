@@ -1,0 +1,122 @@
+"""Turns what the user asked for into clips and SPECs, all checked before any long work starts."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from collections.abc import Sequence as Items
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from motiontool.analysis.pipeline import require_length
+from motiontool.errors import CombinationError, InputError
+from motiontool.experiments.experiment import Experiment, Request, read_experiment
+from motiontool.io.discovery import clips_in
+from motiontool.io.sequence import Sequence, open_sequence
+from motiontool.io.source import warn
+from motiontool.search import registry
+from motiontool.search.spec import Spec, parse_spec
+
+
+class Clip(NamedTuple):
+    """`sequence` has been closed again; it tells the clip's format and length."""
+
+    label: str
+    reading: dict[str, Any]
+    sequence: Sequence
+
+
+class Plan(NamedTuple):
+    clips: list[Clip]
+    specs: list[Spec]
+    options: dict[str, Any]
+    plugins: tuple[Path, ...]
+    inputs: list[Path]
+
+
+def make_plan(
+    inputs: Items[str],
+    algorithms: Items[str],
+    default_algorithms: Items[str],
+    reading: dict[str, Any],
+    options: dict[str, Any],
+    plugins: tuple[Path, ...] = (),
+) -> Plan:
+    """Flags beat an experiment file's shared tables, and a sequence's or a SPEC's own settings beat both."""
+    files = [Path(name) for name in inputs if name.lower().endswith(".toml")]
+    if len(files) > 1:
+        raise InputError(f"{files[0]} and {files[1]} are both experiment files. Give one, or merge them.")
+    experiment = read_experiment(files[0]) if files else Experiment([], [], {}, {})
+    requests = [
+        request
+        for name in inputs
+        for request in (experiment.requests if Path(name) in files else [Request(name, None, {})])
+    ]
+    if not requests:
+        raise InputError(f"{files[0]} names no sequence. Add a [[sequence]] with a path, or name clips after it.")
+    options = {**experiment.options, **options}
+    specs = _parse_specs(algorithms or experiment.algorithms or default_algorithms, options)
+    clips = _open_clips(requests, {**experiment.reading, **reading})
+    for clip in clips:
+        for spec in specs:
+            require_length(clip.sequence, clip.sequence.count, spec)
+    paths = [path for clip in clips for path in clip.sequence.paths]
+    return Plan(clips, specs, options, plugins, [*paths, *files, *plugins])
+
+
+def _parse_specs(lists: Items[str], options: dict[str, Any]) -> list[Spec]:
+    specs: list[Spec] = []
+    for text in filter(None, (item.strip() for items in lists for item in items.split(","))):
+        specs += _all_specs(options) if text.lower() == "all" else [parse_spec(text, options)]
+    if not specs:
+        raise InputError("No search is named. Give -a with a list such as fs,ds, or -a all.")
+    return list({spec.label: spec for spec in specs}.values())
+
+
+def _all_specs(options: dict[str, Any]) -> Iterator[Spec]:
+    for entry in registry.entries():
+        try:
+            yield parse_spec(entry.name, options)
+        except CombinationError as error:
+            warn(f"Left out: {error}")
+
+
+def _open_clips(requests: list[Request], shared: dict[str, Any]) -> list[Clip]:
+    distinct: dict[object, Request] = {}
+    for request in requests:
+        for path in clips_in(request.path):
+            name = request.name and (request.name if path == request.path else f"{request.name}/{Path(path).stem}")
+            reading = {**shared, **request.reading}
+            distinct.setdefault((os.path.realpath(path), name, repr(reading)), Request(path, name, reading))
+    labels = _labels(list(distinct.values()))
+    return [
+        Clip(label, request.reading, _opened(request)) for label, request in zip(labels, distinct.values(), strict=True)
+    ]
+
+
+def _opened(request: Request) -> Sequence:
+    path = Path(request.path)
+    if request.path == "-" or (path.exists() and not (path.is_file() or path.is_dir())):
+        raise InputError(f"{request.path} is a pipe, but each search reads the clip anew. Save it to a file first.")
+    with open_sequence(request.path, **request.reading) as sequence:
+        next(iter(sequence))  # The first frame shows up a wrong depth.
+        return sequence
+
+
+def _labels(requests: list[Request]) -> list[str]:
+    """A file's stem, or as much of its path as tells it from the others."""
+
+    def spellings(request: Request) -> list[str]:
+        path = Path(os.path.abspath(request.path))  # noqa: PTH100 - a link keeps its own name.
+        longer = ["/".join(path.parts[-count:]) for count in range(1, len(path.parts))]
+        return [request.name] if request.name else [path.stem.strip() or path.name, *longer]
+
+    choices = [spellings(request) for request in requests]
+    labels: list[str] = []
+    for own in choices:
+        taken = {spelling for other in choices if other != own for spelling in other}
+        label = base = next((spelling for spelling in own if spelling not in taken), own[-1])
+        while label in labels:
+            label = f"{base} ({labels.count(base) + sum(name.startswith(f'{base} (') for name in labels) + 1})"
+        labels.append(label)
+    return labels

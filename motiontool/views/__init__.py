@@ -1,0 +1,1 @@
+"""Pictures, plots, tables for papers, and the HTML report."""

@@ -1,0 +1,151 @@
+"""The views of a whole frame."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, ImageDraw
+
+from motiontool.analysis.metrics import mean_squared_error, psnr
+from motiontool.core.field import row_at_each_pixel
+from motiontool.errors import InputError
+from motiontool.io.colour import to_rgb
+from motiontool.search.cast_analysis import REGION_NAMES
+from motiontool.search.catme_analysis import CLASS_NAMES
+from motiontool.views import canvas
+from motiontool.views.shots import Shot
+
+ARROW, OUTLINE = (255, 225, 60), (0, 0, 0)
+CLASS_COLOURS = {
+    "class": ((213, 94, 0), (240, 228, 66), (0, 114, 178)),
+    "region": ((0, 114, 178), (213, 94, 0), (240, 228, 66)),
+}
+SMOOTHING = 2
+
+
+def automatic_zoom(width: int, height: int, block: int) -> int:
+    """Enough for a readable arrow in each block, short of a picture larger than a screen."""
+    wanted = max(math.ceil(640 / max(width, height)), math.ceil(24 / block))
+    return max(1, min(wanted, 2600 // max(width, height)))
+
+
+def wheel_colours(dx: NDArray[Any], dy: NDArray[Any]) -> NDArray[np.uint8]:
+    """Hue is the direction, and saturation the length up to 1."""
+    hue = np.arctan2(dy, dx) / (2 * np.pi) % 1
+    channels = np.stack([hue, np.minimum(np.hypot(dx, dy), 1), np.ones_like(hue)], axis=-1)
+    image = Image.frombytes("HSV", hue.shape[::-1], (255 * channels).astype(np.uint8).tobytes())
+    return np.asarray(image.convert("RGB"))
+
+
+class Painter:
+    """Each public method is a view. Colour scales only ever widen, so that a clip's frames can be compared."""
+
+    def __init__(self, zoom: int | None, full_range: bool) -> None:
+        self._zoom, self._full_range = zoom or 0, full_range
+        self._tops: dict[str, float] = {}
+
+    def arrows(self, shot: Shot) -> Image.Image:
+        picture = self._enlarged(shot, to_rgb(shot.current, self._full_range), Image.Resampling.BICUBIC)
+        layer = Image.new("RGBA", (picture.width * SMOOTHING, picture.height * SMOOTHING))
+        draw, scale = ImageDraw.Draw(layer), self._zoom * SMOOTHING
+        rows = shot.table[["x", "y", "w", "h", "dx", "dy"]].tolist()
+        if shot.is_partitioned:
+            self._outline_partitions(draw, shot, scale)
+        weight = 2 if min(shot.block, 16) * self._zoom >= 32 else 1
+        for colour, width in ((OUTLINE, (weight + 1.5) * SMOOTHING), (ARROW, weight * SMOOTHING)):
+            for x, y, w, h, dx, dy in rows:
+                _draw_arrow(draw, complex(x + w / 2, y + h / 2) * scale, complex(dx, dy) * scale, colour, round(width))
+        layer = layer.reduce(SMOOTHING)
+        picture.paste(layer, mask=layer)
+        key = canvas.text_key("Each arrow points to where its block lies in the reference.")
+        return canvas.framed(picture, self._caption(shot, "vectors"), key)
+
+    def flow(self, shot: Shot) -> Image.Image:
+        top = self._top("flow", np.hypot(shot.table["dx"], shot.table["dy"]))
+        colours = wheel_colours(shot.table["dx"][None] / top, shot.table["dy"][None] / top)[0]
+        key, draw = canvas.blank_key(76)
+        dy, dx = np.mgrid[-1:1:66j, -1:1:66j]
+        key.paste(Image.fromarray(wheel_colours(dx, dy)), (8, 5), Image.fromarray(np.hypot(dx, dy) <= 1))
+        text = f"Hue: the direction towards the reference.\nWhite is at rest, and the rim {top:g} pixels or more."
+        draw.text((86, 20), text, canvas.INK, canvas.font(14))
+        return canvas.framed(self._enlarged(shot, self._spread(shot, colours)), self._caption(shot, "flow"), key)
+
+    def residual(self, shot: Shot) -> Image.Image:
+        limit = 64 << (shot.current.depth - 8)
+        difference = shot.current.y.astype(np.int32) - shot.prediction.y
+        picture = self._enlarged(shot, canvas.coloured(0.5 + difference / (2 * limit), "gray"))
+        key = canvas.scale_key("gray", f"-{limit}", f"+{limit}", "Frame minus prediction, luma")
+        return canvas.framed(picture, self._caption(shot, "residual"), key)
+
+    def cost(self, shot: Shot) -> Image.Image:
+        return self._heat_map(shot, "cost", "Cost of each block")
+
+    def points(self, shot: Shot) -> Image.Image:
+        return self._heat_map(shot, "points", "Search points of each block")
+
+    def classes(self, shot: Shot) -> Image.Image:
+        kind = next((kind for kind in CLASS_COLOURS if kind in shot.diagnostics), None)
+        if kind is None:
+            raise InputError(f"{shot.source} does not classify blocks. Use --view classes with -a catme or -a cast.")
+        grid, colours = shot.diagnostics[kind], CLASS_COLOURS[kind]
+        height, width = shot.current.y.shape
+        tint = np.array(colours, np.uint8)[grid].repeat(shot.block, 0).repeat(shot.block, 1)[:height, :width]
+        key = canvas.swatch_key(CLASS_NAMES if kind == "class" else REGION_NAMES, colours)
+        caption = self._caption(shot, "a cut" if shot.diagnostics.get("cut") else "classes")
+        return canvas.framed(self._tinted(shot, tint, 0.5), caption, key)
+
+    def panel(self, shot: Shot) -> Image.Image:
+        prediction = self._enlarged(shot, to_rgb(shot.prediction, self._full_range))
+        key = canvas.text_key("The reference, moved block by block.")
+        views = [self.arrows(shot), canvas.framed(prediction, self._caption(shot, "prediction"), key)]
+        views += [self.flow(shot), self.residual(shot)]
+        width, height = views[0].size
+        page = Image.new("RGB", (2 * width + 8, height + views[2].height), canvas.PAPER)
+        for number, view in enumerate(views):
+            page.paste(view, (number % 2 * (width + 8), number // 2 * height))
+        return page
+
+    def _heat_map(self, shot: Shot, column: str, text: str) -> Image.Image:
+        top = self._top(column, shot.table[column])
+        heat = self._spread(shot, canvas.coloured(shot.table[column] / top, "inferno"))
+        key = canvas.scale_key("inferno", "0", f"{top:g} or more", text)
+        return canvas.framed(self._tinted(shot, heat, 0.8), self._caption(shot, column), key)
+
+    def _outline_partitions(self, draw: ImageDraw.ImageDraw, shot: Shot, scale: int) -> None:
+        for x, y, w, h in shot.table[["x", "y", "w", "h"]].tolist():
+            draw.rectangle((x * scale, y * scale, (x + w) * scale, (y + h) * scale), outline=(255, 255, 255, 150))
+
+    def _top(self, name: str, values: NDArray[Any]) -> float:
+        # A few wild blocks would leave all the others one colour.
+        self._tops[name] = max(self._tops.get(name, 0), canvas.round_up(float(np.percentile(values, 98))))
+        return self._tops[name]
+
+    def _spread(self, shot: Shot, colours: NDArray[np.uint8]) -> NDArray[np.uint8]:
+        """From a colour for each row to one for each pixel."""
+        return colours[row_at_each_pixel(shot.table)]
+
+    def _tinted(self, shot: Shot, tint: NDArray[np.uint8], share: float) -> Image.Image:
+        grey = (shot.current.y >> np.uint8(shot.current.depth - 8))[..., None]
+        return self._enlarged(shot, (share * tint + (1 - share) * grey).astype(np.uint8))
+
+    def _enlarged(self, shot: Shot, rgb: NDArray[np.uint8], method: int = Image.Resampling.NEAREST) -> Image.Image:
+        height, width = rgb.shape[:2]
+        self._zoom = self._zoom or automatic_zoom(width, height, shot.block)
+        return Image.fromarray(rgb).resize((width * self._zoom, height * self._zoom), method)
+
+    def _caption(self, shot: Shot, view: str) -> str:
+        quality = psnr(mean_squared_error(shot.current.y, shot.prediction.y, shot.current.depth), shot.current.depth)
+        return f"{shot.source}, frame {shot.current.index}: {view}. {quality:.2f} dB"
+
+
+def _draw_arrow(draw: ImageDraw.ImageDraw, start: complex, vector: complex, colour: canvas.Colour, width: int) -> None:
+    radius = 0.3 * width + SMOOTHING * 0.6
+    draw.ellipse((start.real - radius, start.imag - radius, start.real + radius, start.imag + radius), colour)
+    if vector:
+        tip = start + vector
+        back = -vector / abs(vector) * min(0.55 * abs(vector), 7 * SMOOTHING)
+        for a, b in ((start, tip), (tip, tip + back * complex(0.87, 0.5)), (tip, tip + back * complex(0.87, -0.5))):
+            draw.line((a.real, a.imag, b.real, b.imag), colour, width)

@@ -1,0 +1,59 @@
+"""The view of one block's search: the points it visited, in order, over the cost surface."""
+
+from __future__ import annotations
+
+import numpy as np
+from PIL import Image, ImageDraw
+
+from motiontool.analysis.trace import Trace
+from motiontool.views import canvas
+from motiontool.views.shots import Shot
+
+SIDE, MARGIN = 720, 40
+WINNER, PATH = (213, 94, 0), (255, 150, 70)
+
+
+def trace_view(shot: Shot, trace: Trace) -> Image.Image:
+    # A wide window is cut down to the visited part, so that the numbers stay readable.
+    full_reach = len(trace.surface) // 2
+    reach = min(full_reach, max(7, 2 + max(max(abs(dx), abs(dy)) for dx, dy, _ in trace.visits)))
+    shown = trace.surface[full_reach - reach : full_reach + reach + 1, full_reach - reach : full_reach + reach + 1]
+    low, high = np.nanmin(shown), np.nanmax(shown)
+    colours = canvas.coloured(np.sqrt(np.nan_to_num(shown - low) / max(high - low, 1)), "viridis")
+    colours[np.isnan(shown)] = canvas.PAPER
+
+    picture = Image.new("RGB", (SIDE + 2 * MARGIN, SIDE + MARGIN), canvas.PAPER)
+    picture.paste(Image.fromarray(colours).resize((SIDE, SIDE), Image.Resampling.NEAREST), (MARGIN, 8))
+    draw, cell = ImageDraw.Draw(picture), SIDE / len(shown)
+
+    def centre(dx: int, dy: int) -> tuple[float, float]:
+        return MARGIN + (dx + reach + 0.5) * cell, 8 + (dy + reach + 0.5) * cell
+
+    step = int(canvas.round_up(reach / 8) + 0.5)
+    for tick in range(-(reach // step) * step, reach + 1, step):
+        draw.text((centre(tick, 0)[0], SIDE + 14), str(tick), canvas.INK, canvas.font(13), "mt")
+        draw.text((MARGIN - 6, centre(0, tick)[1]), str(tick), canvas.INK, canvas.font(13), "rm")
+    costs = np.array([cost for _, _, cost in trace.visits])
+    improved = np.flatnonzero(np.r_[True, costs[1:] < np.minimum.accumulate(costs)[:-1]])
+    draw.line([centre(*trace.visits[number][:2]) for number in improved], PATH, 3)
+
+    digits = len(str(len(trace.visits)))
+    size = min(15, int(1.45 * cell / max(digits, 2)))
+    radius = max(min(0.46 * cell, 15) if size >= 8 else 0.25 * cell, 0.5)
+    for number, (dx, dy, _) in enumerate(trace.visits, 1):
+        x, y = centre(dx, dy)
+        won = (dx, dy) == trace.winner
+        extent = max(radius, 5) if won else radius
+        draw.ellipse((x - extent, y - extent, x + extent, y + extent), WINNER if won else "white")
+        if size >= 8:
+            draw.text((x, y), str(number), "white" if won else "black", canvas.font(size), "mm")
+    row, col = np.unravel_index(np.nanargmin(shown), shown.shape)
+    x, y = centre(int(col) - reach, int(row) - reach)
+    draw.rectangle((x - cell / 2 - 1, y - cell / 2 - 1, x + cell / 2, y + cell / 2), outline="white", width=2)
+
+    caption = (
+        f"{shot.source}, frame {shot.current.index}, block at {trace.corner}: "
+        f"{len(trace.visits)} positions, ending at {trace.winner}"
+    )
+    text = "Cost. Square: lowest. Orange: result."
+    return canvas.framed(picture, caption, canvas.scale_key("viridis", f"{low:.0f}", f"{high:.0f}", text))
