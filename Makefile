@@ -5,13 +5,21 @@ DECLARATIONS := $(shell find motiontool -name '*.pxd')
 COMPILED := $(DECLARATIONS) $(wildcard $(DECLARATIONS:.pxd=.py)) \
 	$(shell find motiontool -name '*.pyx' -o -name '*.c' -o -name '*.h')
 
-.PHONY: demo test test-install lint docs sequences bench build clean
+.PHONY: demo gate baseline test test-install lint docs sequences bench build clean
 
 demo: build
 	$(BIN)/motiontool estimate sequences/synthetic_qcif.y4m -a ds -o out/demo
 
 test: $(VENV)/dev sequences
 	$(BIN)/pytest -q $(ARGS)
+
+# Holds every search against the results stored in tests/baseline.
+gate: build
+	$(BIN)/motiontool compare tests/baseline.toml -a all -o out/gate --write none -q > /dev/null
+	$(BIN)/motiontool check tests/baseline out/gate --exact --max-psnr-drop 0 --max-points-rise 0
+
+baseline: build
+	$(BIN)/motiontool compare tests/baseline.toml -a all -o tests/baseline --write none -q > /dev/null
 
 lint: $(VENV)/dev
 	$(BIN)/ruff check .
@@ -20,6 +28,7 @@ lint: $(VENV)/dev
 
 docs: $(VENV)/dev
 	$(BIN)/python docs/generate.py
+	$(BIN)/motiontool render sequences/synthetic_qcif.y4m -a epzs -b 8 --border extend --frame 2 -o docs/arrows.png
 
 sequences: sequences/real/done
 

@@ -1,0 +1,98 @@
+from pathlib import Path
+
+import imageio.v3 as iio
+import numpy as np
+import pytest
+
+from helpers import DEMO, ffmpeg, pan, read_frames, refusal, run, save, smooth, y4m_bytes
+from motiontool.analysis.estimator import Estimator
+from motiontool.cli.render import VIEWS
+from motiontool.search.spec import parse_spec
+from motiontool.views.canvas import LINE
+from motiontool.views.overlays import ARROW
+
+
+def picture(*arguments):
+    run("render", *arguments, "-o", "view.png")
+    return iio.imread("view.png")
+
+
+@pytest.fixture
+def panning():
+    return save("pan.y4m", y4m_bytes(pan(picture=smooth(80, 80))))
+
+
+@pytest.mark.parametrize("view", VIEWS)
+def test_every_view_is_large_enough_to_read(view):
+    image = picture(DEMO, "-a", "catme", "--view", view, "--frame", 2)
+    assert min(image.shape[:2]) > 4 * 144
+    assert len(np.unique(image @ [65536, 256, 1])) > 50
+
+
+@pytest.mark.parametrize("view", VIEWS)
+def test_every_view_takes_tiny_deep_input(view):
+    ffmpeg("-i", DEMO, "-vf", "scale=19:7", "-pix_fmt", "yuv420p10le", "-strict", -1, "tiny.y4m")
+    assert picture("tiny.y4m", "-a", "cast", "--view", view).shape[1] >= 560
+
+
+def test_arrows_point_at_the_reference(panning):
+    image = picture(panning, "--zoom", 10)[LINE:].astype(int)
+    is_arrow = np.abs(image - ARROW).sum(axis=-1) < 60
+    assert is_arrow[240 - 10, 240 - 15]
+    assert not is_arrow[240 + 10, 240 + 15]
+
+
+def test_flow_has_the_colour_of_its_key(panning):
+    image = picture(panning, "--view", "flow", "--zoom", 10).astype(int)
+    red, green, blue = image[LINE + 240, 240]
+    key = image[LINE + 640 + 38 - 16, 41 - 24]
+    assert blue > green > red
+    assert key[2] > key[1] > key[0]
+
+
+def test_the_residual_of_a_perfect_block_is_mid_grey(panning):
+    assert set(picture(panning, "--view", "residual", "--zoom", 10)[LINE + 160 : LINE + 640, 160:].ravel()) == {128}
+
+
+@pytest.mark.parametrize("view", ["arrows", "cost", "points", "panel"])
+def test_a_vector_file_draws_like_the_search(view):
+    run("estimate", DEMO, "-a", "ds", "-o", "out")
+    Path("out/vectors.csv").rename("ds")
+    options = ["--view", view, "--frame", 3]
+    assert np.array_equal(picture(DEMO, "--vectors", "ds", *options), picture(DEMO, "-a", "ds", *options))
+
+
+def test_the_trace_holds_the_visits_and_the_whole_surface():
+    reference, current = read_frames(DEMO, frames=2)
+    estimator = Estimator(parse_spec("ds"), watched=(20, 3))
+    field = estimator.estimate(current, reference)
+    trace = estimator.trace
+    assert (trace.corner, len(trace.visits), trace.winner) == ((16, 0), field.points[0, 1], tuple(field.vectors[0, 1]))
+    assert np.isnan(trace.surface[:7]).all()
+    assert trace.surface[9, 4] == np.abs(current.y[:16, 16:32].astype(int) - reference.y[2:18, 13:29]).sum()
+
+
+def test_clips_hold_every_predicted_frame(panning):
+    for name in ("f%03d.png", "clip.gif", "clip.y4m"):
+        run("render", panning, "-o", name)
+    stills = np.array([iio.imread(f"f00{number}.png") for number in (1, 2)]).astype(int)
+    for name in ("clip.gif", "clip.y4m"):
+        decoded = np.frombuffer(
+            ffmpeg("-i", name, "-fps_mode", "passthrough", "-pix_fmt", "rgb24", "-f", "rawvideo", "-").stdout, np.uint8
+        )
+        assert np.abs(decoded.reshape(stills.shape) - stills).mean() < 2
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--frame", 0], "--frame 1"),
+        (["--frame", 10], "--frame 9"),
+        (["--view", "classes"], "-a catme"),
+        (["--view", "trace", "--at", "176,0"], "not a pixel"),
+        (["--vectors", "v.csv", "-a", "ds"], "cannot go with --vectors"),
+        (["-o", "a.jpg"], "name.png"),
+    ],
+)
+def test_refusals(options, words):
+    assert words in refusal("render", DEMO, "-o", "a.gif", *options)
