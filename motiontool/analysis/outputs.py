@@ -1,64 +1,157 @@
-"""What `--write` can ask for: one writer a name."""
+"""What `--write` can ask for: one writer a name. The extras import what they need when they are chosen."""
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Callable
-from typing import IO
+from contextlib import ExitStack
+from pathlib import Path
+from typing import IO, NamedTuple
+
+import numpy as np
 
 from motiontool.analysis.pipeline import FrameResult
 from motiontool.analysis.summary import Summary
+from motiontool.core.costs import COSTS
 from motiontool.core.field import Field
 from motiontool.core.frame import Frame
-from motiontool.io.checksums import CHECKSUM_COLUMNS, checksum
-from motiontool.io.diagnostics import DiagnosticsWriter
+from motiontool.io.formats import planar
 from motiontool.io.tables import csv_line
 from motiontool.io.vectors import VectorWriter
-from motiontool.io.y4m import Y4mWriter
+from motiontool.io.y4m import Y4mWriter, write_planes
 
-Create = Callable[[str], IO[bytes]]
 Writer = Callable[[Frame, FrameResult | None], object]
 
 
+class Destination(NamedTuple):
+    """`finishers` run once after the last frame, and `cleanup` in any case."""
+
+    create: Callable[[str], IO[bytes]]
+    finishers: list[Callable[[], object]]
+    cleanup: ExitStack
+
+
 def _on_fields(write: Callable[[int, Field], object]) -> Writer:
-    return lambda frame, result: write(frame.index, result.field) if result else None
+    return lambda frame, result: result and write(frame.index, result.field)
 
 
-def _frames(create: Create, run: Summary) -> Writer:
-    file = create("frames.csv")
+def _on_predictions(write: Callable[[Frame], object]) -> Writer:
+    """A frame without a reference stands for itself, so that the clip lines up with the input."""
+    return lambda frame, result: write(result.prediction if result else frame)
+
+
+def _frames(to: Destination, run: Summary) -> Writer:
+    file = to.create("frames.csv")
     file.write(csv_line(run.columns))
+    return lambda frame, result: result and file.write(csv_line(run.row(result)))
+
+
+def _vectors(to: Destination, run: Summary) -> Writer:
+    return _on_fields(VectorWriter(to.create("vectors.csv")).write)
+
+
+def _compensated(to: Destination, run: Summary) -> Writer:
+    return _on_predictions(Y4mWriter(to.create("compensated.y4m"), run.sequence.info).write)
+
+
+def _yuv(to: Destination, run: Summary) -> Writer:
+    (width, height), info = run.sequence.size, run.sequence.info
+    layout = planar(info.format.sampling, info.format.depth)
+    # YUView reads all of this from the name, as do we.
+    file = to.create(f"compensated_{width}x{height}_{max(round(info.fps), 1)}_{layout.depth}_{layout.name}.yuv")
+    return _on_predictions(lambda frame: write_planes(file, frame))
+
+
+def _png(to: Destination, run: Summary) -> Writer:
+    from motiontool.io.colour import to_rgb
+    from motiontool.io.pictures import png_bytes
+
+    def write(frame: Frame) -> None:
+        picture = frame.y if frame.u is None else to_rgb(frame, run.sequence.info.colour_range == "FULL")
+        with to.create(f"compensated/{frame.index:06d}.png") as file:
+            file.write(png_bytes(picture))
+
+    return _on_predictions(write)
+
+
+def _residual(to: Destination, run: Summary) -> Writer:
+    info = run.sequence.info
+    depth = min(info.format.depth // 2 * 2 + 2, 16)  # Room for the sign, at a depth that players know.
+    clip = Y4mWriter(to.create("residual.y4m"), dataclasses.replace(info, format=planar(info.format.sampling, depth)))
 
     def write(frame: Frame, result: FrameResult | None) -> None:
-        if result:
-            file.write(csv_line(run.row(result)))
+        pairs = zip(frame.planes, (result.prediction if result else frame).planes, strict=True)
+        planes = [(a.astype(np.int32) - b + (1 << depth - 1)).astype(np.uint16) for a, b in pairs]
+        clip.write(frame.with_planes(list(planes), frame.index))
 
     return write
 
 
-def _vectors(create: Create, run: Summary) -> Writer:
-    return _on_fields(VectorWriter(create("vectors.csv")).write)
+def _npz(to: Destination, run: Summary) -> Writer:
+    from motiontool.io.exports import NpzWriter
+
+    archive = NpzWriter(to.create("vectors.npz"), to.cleanup)
+    to.finishers.append(archive.finish)
+    return _on_fields(archive.write)
 
 
-def _compensated(create: Create, run: Summary) -> Writer:
-    clip = Y4mWriter(create("compensated.y4m"), run.sequence.info)
-    return lambda frame, result: clip.write(result.prediction if result else frame)
+def _flo(to: Destination, run: Summary) -> Writer:
+    from motiontool.io.exports import write_dense_flow
+
+    def write(index: int, field: Field) -> None:
+        with to.create(f"flow/{index:06d}.flo") as file:
+            write_dense_flow(file, field)
+
+    return _on_fields(write)
 
 
-def _checksums(create: Create, run: Summary) -> Writer:
-    file = create("checksums.csv")
+def _yuview(to: Destination, run: Summary) -> Writer:
+    from motiontool.io.exports import yuview_header, yuview_rows
+
+    sequence, settings = run.sequence, run.spec.settings
+    # The colour scale ends where every pixel is 16 grey levels off.
+    cost, error = COSTS[settings.cost], 16 << (sequence.info.format.depth - 8)
+    top = {"ssd": error**2, "mismatches": 1}.get(cost.kernel, error) * (1 if cost.per_pixel else settings.block**2)
+    file = to.create("yuview.csv")
+    name, fps = Path(sequence.name).stem, float(sequence.info.fps)
+    file.write(yuview_header(name, sequence.size, fps, 1, settings.cost, min(top, 2**31 - 1)))
+    return _on_fields(lambda index, field: file.write(yuview_rows(index, field, 1)))
+
+
+def _ffmpeg(to: Destination, run: Summary) -> Writer:
+    from motiontool.io.exports import FFMPEG_HEADER, ffmpeg_rows
+
+    file = to.create("ffmpeg_mvs.csv")
+    file.write(FFMPEG_HEADER)
+    return _on_fields(lambda index, field: file.write(ffmpeg_rows(index, field, 1)))
+
+
+def _checksums(to: Destination, run: Summary) -> Writer:
+    from motiontool.io.checksums import CHECKSUM_COLUMNS, checksum
+
+    file = to.create("checksums.csv")
     file.write(csv_line(CHECKSUM_COLUMNS))
     return _on_fields(lambda index, field: file.write(csv_line([index, checksum(field.table())])))
 
 
-def _diagnostics(create: Create, run: Summary) -> Writer:
-    diagnostics = DiagnosticsWriter(create("diagnostics.csv"), create("diagnostics_blocks.csv"))
-    return _on_fields(diagnostics.write)
+def _diagnostics(to: Destination, run: Summary) -> Writer:
+    from motiontool.io.diagnostics import DiagnosticsWriter
+
+    return _on_fields(DiagnosticsWriter(to.create("diagnostics.csv"), to.create("diagnostics_blocks.csv")).write)
 
 
-# Each opens its files through `create`, and returns the function that takes every frame.
-OUTPUTS: dict[str, Callable[[Create, Summary], Writer]] = {
+# Each opens its files, and returns the function that takes every frame.
+OUTPUTS: dict[str, Callable[[Destination, Summary], Writer]] = {
     "frames": _frames,
     "vectors": _vectors,
     "compensated": _compensated,
+    "yuv": _yuv,
+    "png": _png,
+    "residual": _residual,
+    "npz": _npz,
+    "flo": _flo,
+    "yuview": _yuview,
+    "ffmpeg": _ffmpeg,
     "checksums": _checksums,
     "diagnostics": _diagnostics,
 }

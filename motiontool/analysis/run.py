@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import IO, Any
 
 from motiontool.analysis.estimator import Estimator
-from motiontool.analysis.outputs import DEFAULT_OUTPUTS, OUTPUTS, Writer
-from motiontool.analysis.pipeline import checked_steps, require_length
+from motiontool.analysis.outputs import DEFAULT_OUTPUTS, OUTPUTS, Destination, Writer
+from motiontool.analysis.pipeline import FrameResult, checked_steps, require_length
 from motiontool.analysis.summary import Summary
+from motiontool.core.frame import Frame
 from motiontool.io.folder import ResultFolder
 from motiontool.io.sequence import Sequence
 from motiontool.search.spec import Spec
@@ -32,17 +33,35 @@ def run_estimate(
     with ExitStack() as stack:
         results = stack.enter_context(ResultFolder(folder, "estimate", sequence.paths)) if folder else None
         writers: list[Writer] = []
+        finishers: list[Callable[[], object]] = []
         if results:
-            writers += [OUTPUTS[name](results.create, summary) for name in OUTPUTS if name in write]
+            writers += [
+                OUTPUTS[name](Destination(results.create, finishers, stack), summary)
+                for name in OUTPUTS
+                if name in write
+            ]
         if echo:
-            writers.append(OUTPUTS[echo[0]](lambda _: echo[1], summary))
+            printer = OUTPUTS[echo[0]](Destination(lambda _: echo[1], finishers, stack), summary)
+            writers.append(_until_closed(printer) if results else printer)
         for frame, result in checked_steps(sequence, Estimator(spec, threads)):
             if result:
                 summary.add(result)
             for writer in writers:
                 writer(frame, result)
             on_frame()
+        for finish in finishers:
+            finish()
         figures = summary.as_dict(results.files if results else [])
         if results:
             results.commit(figures)
         return figures
+
+
+def _until_closed(printer: Writer) -> Writer:
+    """A reader that has had enough, as `head` does, must not cost the run its files."""
+
+    def write(frame: Frame, result: FrameResult | None) -> None:
+        with suppress(BrokenPipeError):
+            printer(frame, result)
+
+    return write

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+import unicodedata
 from collections.abc import Iterator
 from collections.abc import Sequence as Items
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -56,10 +58,8 @@ def make_plan(
         raise InputError(f"{files[0]} names no sequence. Add a [[sequence]] with a path, or name clips after it.")
     options = {**experiment.options, **options}
     specs = _parse_specs(algorithms or experiment.algorithms or default_algorithms, options)
-    clips = _open_clips(requests, {**experiment.reading, **reading})
-    for clip in clips:
-        for spec in specs:
-            require_length(clip.sequence, clip.sequence.count, spec)
+    farthest = max(specs, key=lambda spec: abs(spec.settings.distance))
+    clips = _open_clips(requests, {**experiment.reading, **reading}, farthest)
     paths = [path for clip in clips for path in clip.sequence.paths]
     return Plan(clips, specs, options, plugins, [*paths, *files, *plugins])
 
@@ -81,7 +81,7 @@ def _all_specs(options: dict[str, Any]) -> Iterator[Spec]:
             warn(f"Left out: {error}")
 
 
-def _open_clips(requests: list[Request], shared: dict[str, Any]) -> list[Clip]:
+def _open_clips(requests: list[Request], shared: dict[str, Any], farthest: Spec) -> list[Clip]:
     distinct: dict[object, Request] = {}
     for request in requests:
         for path in clips_in(request.path):
@@ -90,16 +90,18 @@ def _open_clips(requests: list[Request], shared: dict[str, Any]) -> list[Clip]:
             distinct.setdefault((os.path.realpath(path), name, repr(reading)), Request(path, name, reading))
     labels = _labels(list(distinct.values()))
     return [
-        Clip(label, request.reading, _opened(request)) for label, request in zip(labels, distinct.values(), strict=True)
+        Clip(label, request.reading, _opened(request, farthest))
+        for label, request in zip(labels, distinct.values(), strict=True)
     ]
 
 
-def _opened(request: Request) -> Sequence:
+def _opened(request: Request, farthest: Spec) -> Sequence:
     path = Path(request.path)
-    if request.path == "-" or (path.exists() and not (path.is_file() or path.is_dir())):
+    if request.path == "-" or (os.path.exists(path) and not (path.is_file() or path.is_dir())):  # noqa: PTH110
         raise InputError(f"{request.path} is a pipe, but each search reads the clip anew. Save it to a file first.")
     with open_sequence(request.path, **request.reading) as sequence:
-        next(iter(sequence))  # The first frame shows up a wrong depth.
+        # Reading the first frames shows up a wrong depth, and a compressed clip that is too short.
+        require_length(sequence, sum(1 for _ in islice(sequence, abs(farthest.settings.distance) + 1)), farthest)
         return sequence
 
 
@@ -109,7 +111,9 @@ def _labels(requests: list[Request]) -> list[str]:
     def spellings(request: Request) -> list[str]:
         path = Path(os.path.abspath(request.path))  # noqa: PTH100 - a link keeps its own name.
         longer = ["/".join(path.parts[-count:]) for count in range(1, len(path.parts))]
-        return [request.name] if request.name else [path.stem.strip() or path.name, *longer]
+        names = [request.name] if request.name else [path.stem.strip() or path.name, *longer]
+        # macOS spells accents otherwise than Linux, and a baseline travels between them.
+        return [unicodedata.normalize("NFC", name) for name in names]
 
     choices = [spellings(request) for request in requests]
     labels: list[str] = []

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -86,7 +87,7 @@ class StoredResults:
 
     def _single_key(self) -> Key:
         path, algorithm = self._table("input").get("path", "the sequence"), self._table("settings").get("algorithm")
-        return Path(str(path)).stem, str(algorithm or "the search")
+        return unicodedata.normalize("NFC", Path(str(path)).stem), str(algorithm or "the search")
 
     def _table(self, *keys: str) -> dict[str, Any]:
         found: Any = self.summary

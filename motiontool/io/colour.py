@@ -36,9 +36,9 @@ def to_rgb(frame: Frame, full_range: bool) -> NDArray[np.uint8]:
     return rgb
 
 
-def from_rgb(rgb: Samples, full_range: bool) -> list[Samples]:
+def from_rgb(rgb: Samples, depth: int, full_range: bool) -> list[Samples]:
     """Y, U and V of the same size and type as the (height, width, 3) picture."""
-    peak = np.iinfo(rgb.dtype).max
+    peak = (1 << depth) - 1
     unit = (peak + 1) // 256
     red, green, blue = (rgb[..., channel] / peak for channel in range(3))
     luma = RED * red + GREEN * green + BLUE * blue

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import re
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,11 +15,11 @@ from motiontool.core.frame import Frame
 from motiontool.errors import InputError
 from motiontool.io.atomic import output_file
 from motiontool.io.colour import from_rgb
+from motiontool.io.discovery import NUMBER_FIELD
 from motiontool.io.formats import planar
 from motiontool.io.source import ClipInfo
 from motiontool.io.y4m import Y4mWriter
 
-NUMBER_FIELD = re.compile(r"%(0?[0-9]?)d")
 PictureWriter = Callable[[int, NDArray[np.uint8]], None]
 
 
@@ -58,7 +57,7 @@ def picture_writer(path: Path, info: ClipInfo, inputs: Collection[Path]) -> Iter
             )
 
             def write_frame(index: int, picture: NDArray[np.uint8]) -> None:
-                y, u, v = from_rgb(picture, full_range=False)
+                y, u, v = from_rgb(picture, 8, full_range=False)
                 clip.write(Frame(y, u, v, chroma_shift=(0, 0)))
 
             yield write_frame

@@ -7,11 +7,14 @@ from itertools import count
 
 from motiontool.core.frame import Samples
 from motiontool.errors import InputError
+from motiontool.io import content
 from motiontool.io.formats import PixelFormat, planar
-from motiontool.io.geometry import Size, check_size
+from motiontool.io.geometry import NAMED_SIZES, Size, check_size
 from motiontool.io.names import NameHints, read_name
 from motiontool.io.source import DEFAULT_RATE, ClipInfo, warn
 from motiontool.io.stream import ByteStream, shrank
+
+MAX_SUGGESTIONS = 8
 
 
 class RawSource:
@@ -19,8 +22,9 @@ class RawSource:
         self, stream: ByteStream, size: Size | None, pixel_format: PixelFormat | None, allow_truncated: bool
     ) -> None:
         self.stream = stream
-        self.paths = [stream.path] if stream.path else []
+        self.paths = stream.paths
         self.allow_truncated = allow_truncated
+        self._is_checked = False
         hints = read_name(stream.path.name if stream.path else "")
         sources = {
             "size": "option" if size else "file name",
@@ -47,11 +51,25 @@ class RawSource:
                     raise shrank(self.stream, index)
                 self._check_leftover(index, len(data))
                 return
+            if index == start:
+                self._check_content(data)
             if index >= start:
                 yield info.format.unpack(data, info.width, info.height)
 
     def close(self) -> None:
         self.stream.close()
+
+    def _check_content(self, data: Samples) -> None:
+        if self._is_checked:
+            return
+        self._is_checked, info = True, self.info
+        offset = 0 if info.frames is None else self.stream.file.tell() - len(data)
+        peek = None if info.frames is None else lambda position, count: self.stream.peek(offset + position, count)
+        if finding := content.contradiction(data, (info.width, info.height), info.format, peek):
+            warn(
+                f"{self.stream.name} is read as {info.width}x{info.height} {info.format.name}, "
+                f"but looks like {finding}."
+            )
 
     def _check_leftover(self, frames: int, leftover: int) -> None:
         if not leftover:
@@ -77,5 +95,18 @@ def _size_from_name(stream: ByteStream, hints: NameHints, pixel_format: PixelFor
         raise InputError(f"{stream.name}: the name gives several sizes, {named}. Say which with --size.")
     raise InputError(
         f"{stream.name}: the frame size is unknown, since raw video has no header. "
-        "Give --size WxH, or put it in the file's name, as in clip_352x288.yuv."
+        f"Give --size WxH, or put it in the file's name, as in clip_352x288.yuv.{_suggestions(stream, pixel_format)}"
     )
+
+
+def _suggestions(stream: ByteStream, pixel_format: PixelFormat) -> str:
+    if stream.size is None:
+        return ""
+    names = {size: f" ({name})" for name, size in reversed(NAMED_SIZES.items())}
+    lines = []
+    for size in content.fitting_sizes(stream.peek, stream.size, pixel_format)[:MAX_SUGGESTIONS]:
+        frames = stream.size // pixel_format.frame_bytes(*size)
+        lines.append(f"\n  {size[0]}x{size[1]}{names.get(size, '')}: {frames} frame{'s' * (frames != 1)}")
+    if not lines:
+        return f" No usual size fits its {stream.size} bytes as {pixel_format.name}, so check --pix-fmt too."
+    return f"\nAs {pixel_format.name}, these fit, the likeliest first:{''.join(lines)}"

@@ -5,13 +5,16 @@ from __future__ import annotations
 import dataclasses
 import os
 from collections.abc import Iterator
+from contextlib import ExitStack, closing
 from fractions import Fraction
 from itertools import islice
 from numbers import Integral
+from pathlib import Path
 from typing import Any, Self
 
 from motiontool.core.frame import Frame
-from motiontool.errors import InputError, InputTypeError
+from motiontool.errors import InputError, InputTypeError, missing_extra
+from motiontool.io.discovery import VIDEO_EXTENSIONS, extension_of, pictures_at
 from motiontool.io.formats import PixelFormat, parse_format
 from motiontool.io.geometry import Crop, Size, parse_crop, parse_rate, parse_size
 from motiontool.io.raw import RawSource
@@ -132,13 +135,14 @@ def open_sequence(
     given_size = None if size is None else parse_size(size)
     given_format = None if pix_fmt is None else parse_format(pix_fmt)
 
-    stream = ByteStream(os.fspath(path))
+    location = os.fspath(path)
+    source = _open_source(location, given_size, given_format, allow_truncated)
     try:
-        source = _open_source(stream, given_size, given_format, allow_truncated)
-        _warn_of_unused_options(stream.name, source, given_size, given_format)
-        return Sequence(stream.name, source, rate, int(start), frames and int(frames), region)
+        name = "standard input" if location == "-" else location
+        _warn_of_unused_options(name, source, given_size, given_format)
+        return Sequence(name, source, rate, int(start), frames and int(frames), region)
     except BaseException:
-        stream.close()
+        source.close()
         raise
 
 
@@ -147,18 +151,47 @@ def _check_count(name: str, value: object, least: int) -> None:
         raise InputError(f"{name} cannot be {value!r}. Give a whole number from {least} to {MAX_FRAMES}.")
 
 
-def _open_source(
-    stream: ByteStream, size: Size | None, pixel_format: PixelFormat | None, allow_truncated: bool
-) -> Source:
-    if not stream.head:
-        raise InputError(f"{stream.name} is empty. Check that the clip was written or copied completely.")
-    kind, format_name = identify(stream.head) or (None, "")
-    if kind is None:
-        return RawSource(stream, size, pixel_format, allow_truncated)
-    if kind == "y4m":
-        return Y4mSource(stream, allow_truncated)
-    remedy = "Unpack it first." if kind == "archive" else f"Convert it: ffmpeg -i {stream.name} clip.y4m"
-    raise InputError(f"{stream.name} is a {format_name} file, not raw video. {remedy}")
+def _open_source(location: str, size: Size | None, pixel_format: PixelFormat | None, allow_truncated: bool) -> Source:
+    if pictures := None if location == "-" else pictures_at(location):
+        return _image_source(pictures)
+    with ExitStack() as on_failure:
+        stream = on_failure.enter_context(closing(ByteStream(location)))
+        if not stream.head:
+            raise InputError(f"{stream.name} is empty. Check that the clip was written or copied completely.")
+        kind, format_name = identify(stream.head) or (None, "video")
+        is_named_video = stream.path and extension_of(stream.path) in VIDEO_EXTENSIONS and not size
+        source: Source
+        if kind == "archive":
+            raise InputError(f"{stream.name} is a {format_name} file, not video. Unpack it first.")
+        if kind == "image":
+            if stream.path is None or stream.size is None:
+                raise InputError(f"{stream.name} holds {format_name} pictures. Save them to a folder, and name that.")
+            return _image_source([stream.path])
+        if kind == "y4m":
+            source = Y4mSource(stream, allow_truncated)
+        elif kind == "video" or is_named_video:
+            source = _video_source(stream, format_name, allow_truncated)
+        else:
+            source = RawSource(stream, size, pixel_format, allow_truncated)
+        on_failure.pop_all()
+        return source
+
+
+# These two readers bring large libraries with them, so they are imported on need.
+
+
+def _image_source(paths: list[Path]) -> Source:
+    from motiontool.io.images import ImageSource
+
+    return ImageSource(paths)
+
+
+def _video_source(stream: ByteStream, format_name: str, allow_truncated: bool) -> Source:
+    try:
+        from motiontool.io.video import VideoSource
+    except ImportError:
+        raise missing_extra(f"{stream.name} is a compressed {format_name} file, which", "PyAV", "video") from None
+    return VideoSource(stream, allow_truncated)
 
 
 def _warn_of_unused_options(name: str, source: Source, size: Size | None, pixel_format: PixelFormat | None) -> None:

@@ -7,6 +7,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Collection, Iterator
 from itertools import chain, islice
 from pathlib import Path
@@ -76,7 +77,7 @@ class Sheet:
         return InputError(f"{self.path}, line {self.line}: {cause}. {remedy}")
 
     def text(self, cells: list[str], column: str) -> str:
-        text = cells[self.columns[column]].strip()
+        text = unicodedata.normalize("NFC", cells[self.columns[column]].strip())
         if "\ufffd" in text:
             raise self.error(f"{column} {text!r} is in an unknown encoding", "Save the file as CSV UTF-8.")
         return text[1:] if text.startswith("'") and text.lstrip("'").startswith(FORMULA_STARTS) else text

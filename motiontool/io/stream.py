@@ -26,6 +26,8 @@ class ByteStream:
     def __init__(self, location: str) -> None:
         self.name = "standard input" if location == "-" else location
         self.path = None if location == "-" else Path(location)
+        # Where the system has that name, it tells whether standard input is a file about to be replaced.
+        self.paths = [self.path or Path("/dev/stdin")]
         self.file = cast(io.BufferedReader, sys.stdin.buffer) if self.path is None else open_input(self.path)
         if self.file.isatty():
             raise InputError(f"{self.name} is a terminal. Pipe a clip into it, or name a file.")
@@ -44,6 +46,11 @@ class ByteStream:
         data.data[: len(early)] = early
         return data[: len(early) + self.file.readinto(data.data[len(early) :])]
 
+    def peek(self, position: int, count: int) -> Samples:
+        """Bytes from elsewhere in a file. Readers seek before each frame, so the position need not be kept."""
+        self.seek(position)
+        return self.read(count)
+
     def read_line(self, limit: int) -> bytes:
         """Up to and including a line feed, or about `limit` bytes without one."""
         line, newline, self.unread = self.unread.partition(b"\n")
@@ -59,6 +66,10 @@ def open_input(path: Path) -> io.BufferedReader:
         return path.open("rb")
     except FileNotFoundError:
         raise InputError(f"{path}: no such file. Check the name and the folder.") from None
+    except ValueError:
+        raise InputError(
+            f"{str(path)!a} is not a name that this system allows. Rename it, or use a UTF-8 locale."
+        ) from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Name a file that you may read.") from None
 

@@ -82,7 +82,7 @@ def _parse_ratio(tags: dict[str, str], tag: str, name: str) -> tuple[int, int] |
 class Y4mSource:
     def __init__(self, stream: ByteStream, allow_truncated: bool) -> None:
         self.stream = stream
-        self.paths = [stream.path] if stream.path else []
+        self.paths = stream.paths
         self.allow_truncated = allow_truncated
         header = stream.read_line(MAX_HEADER_BYTES)
         if not header.endswith(b"\n") or len(header) > MAX_HEADER_BYTES:
