@@ -5,7 +5,7 @@ DECLARATIONS := $(shell find motiontool -name '*.pxd')
 COMPILED := $(DECLARATIONS) $(wildcard $(DECLARATIONS:.pxd=.py)) \
 	$(shell find motiontool -name '*.pyx' -o -name '*.c' -o -name '*.h')
 
-.PHONY: demo gate baseline test test-install lint docs sequences bench build clean
+.PHONY: demo sanitize fuzz gate baseline test test-install lint docs sequences bench build clean
 
 demo: build
 	$(BIN)/motiontool estimate sequences/synthetic_qcif.y4m -a ds -o out/demo
@@ -20,6 +20,20 @@ gate: build
 
 baseline: build
 	$(BIN)/motiontool compare tests/baseline.toml -a all -o tests/baseline --write none -q > /dev/null
+
+# Builds a copy under AddressSanitizer and UBSan, and runs the tests of the compiled code on it. Needs GCC.
+SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -g
+sanitize: $(VENV)/dev sequences
+	rm -rf build/sanitize && mkdir -p build/sanitize
+	tar -c --exclude='*.so' motiontool setup.py pyproject.toml README.md | tar -x -C build/sanitize
+	cd build/sanitize && CFLAGS='$(SANITIZE)' LDFLAGS='$(SANITIZE)' $(abspath $(BIN))/python setup.py -q build_ext --inplace
+	cd build/sanitize && ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=$$PWD \
+		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
+		$(abspath $(BIN))/python -m pytest -q --capture=sys -m compiled ../../tests $(ARGS)
+
+fuzz: $(VENV)/dev
+	$(BIN)/pip install --quiet atheris
+	mkdir -p build/fuzz && cd build/fuzz && $(abspath $(BIN))/python ../../tests/fuzz.py -max_total_time=120 $(ARGS)
 
 lint: $(VENV)/dev
 	$(BIN)/ruff check .

@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.common import BUNNY, TOOL, execute, print_table
+from benchmarks.common import BUNNY, FFMPEG, TOOL, execute, print_table
 
 # A child inherits its parent's peak, so a small interpreter stands between this one and the tool.
 LAUNCHER = (
@@ -24,4 +24,7 @@ def main() -> None:
         rows = [
             [f"720p, {count} frames", f"{peak_megabytes(*job, BUNNY, '--frames', count):.0f}"] for count in (13, 130)
         ]
+        deep = Path(scratch, "deep_3840x2160_10bit.yuv")
+        execute(*FFMPEG, "-i", BUNNY, "-frames:v", 12, "-s", "3840x2160", "-pix_fmt", "yuv420p10le", deep)
+        rows.append(["4K at 10 bits, 12 frames", f"{peak_megabytes(*job, deep):.0f}"])
     print_table("Peak memory of `estimate`, all files written", ["Clip", "MB"], rows)

@@ -2,14 +2,13 @@
 
 import functools
 import os
-import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 import motiontool
-from benchmarks.common import FFMPEG, REAL, execute, read_frames
+from benchmarks.common import REAL, read_frames
 
 NAMES = (
     *("caltrain_512x400_mono.y4m", "coastguard_cif_fromrgb.y4m", "foreman_cif.264", "mobile_cif_hq.264"),
@@ -33,11 +32,7 @@ def paths() -> list[Path]:
 def clips() -> list[list[np.ndarray]]:
     """Luma of the first frames, cropped to a multiple of 16."""
     print("\nClips:", ", ".join(path.stem for path in paths()))
-    with tempfile.TemporaryDirectory() as scratch:
-        whole = []
-        for path in paths():
-            execute(*FFMPEG, "-i", path, "-frames:v", FRAMES, "-fps_mode", "passthrough", Path(scratch, "clip.y4m"))
-            whole.append(read_frames(Path(scratch, "clip.y4m")))
+    whole = [read_frames(path, frames=FRAMES) for path in paths()]
     return [[f.y[: f.y.shape[0] // 16 * 16, : f.y.shape[1] // 16 * 16] for f in frames] for frames in whole]
 
 

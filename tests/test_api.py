@@ -10,6 +10,8 @@ from helpers import DEMO, noise, pan, read_frames
 from motiontool import Frame, InputError
 from motiontool.core import kernels
 
+pytestmark = pytest.mark.compiled
+
 
 def test_a_pan_has_the_documented_sign():
     first, second, _ = pan()

@@ -4,6 +4,8 @@ import pytest
 
 from helpers import DEMO, ffmpeg, refusal, run, save
 
+pytestmark = pytest.mark.compiled
+
 VECTORS = Path("out/vectors.csv")
 
 

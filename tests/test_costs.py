@@ -6,6 +6,8 @@ import motiontool
 from helpers import DEMO, lumas, noise, refusal, rows_of, run
 from motiontool.core import kernels
 
+pytestmark = pytest.mark.compiled
+
 HADAMARD = np.array([[1, 1, 1, 1], [1, 1, -1, -1], [1, -1, -1, 1], [1, -1, 1, -1]])
 
 

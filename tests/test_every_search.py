@@ -11,7 +11,7 @@ from helpers import DEMO, lumas, noise
 from motiontool.core import kernels
 from motiontool.search.catalogue import BUILT_IN
 
-pytestmark = pytest.mark.parametrize("name", [entry.name for entry in BUILT_IN])
+pytestmark = [pytest.mark.compiled, pytest.mark.parametrize("name", [entry.name for entry in BUILT_IN])]
 
 
 @st.composite
@@ -107,3 +107,13 @@ def test_identical_frames_are_predicted_exactly_with_their_remainder_strips(name
 def test_compensation_helps_on_a_moving_clip(name):
     results = list(motiontool.analyze(lumas(DEMO), name))
     assert np.mean([result.psnr_y - result.psnr_y_zero for result in results]) > 2
+
+
+@pytest.mark.parametrize(
+    ("shape", "block", "search_range"), [((1, 1), 64, 1024), ((3, 300), 4, 40), ((131, 5), 64, 256)]
+)
+@pytest.mark.parametrize("border", ["inside", "extend"])
+def test_extreme_options(name, shape, block, search_range, border):
+    clip = [noise(*shape, seed, 16) for seed in range(3)]
+    for field in fields(clip, name, block=block, search_range=search_range, border=border, qp=51):
+        assert np.abs(field.vectors).max() <= search_range

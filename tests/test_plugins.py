@@ -8,6 +8,8 @@ import pytest
 import motiontool
 from helpers import DEMO, ROOT, TOOL, lumas, refusal, run, run_json, save
 
+pytestmark = pytest.mark.compiled
+
 EXAMPLE = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "plugins.md").read_text(), re.DOTALL)[1]
 
 

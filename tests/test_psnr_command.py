@@ -7,6 +7,8 @@ from helpers import noise, refusal, rows_of, run, run_json, save, y4m_bytes
 from motiontool.core import kernels
 from motiontool.core.plane import Plane
 
+pytestmark = pytest.mark.compiled
+
 
 def flat(value, shape=(16, 16)):
     return np.full(shape, value, np.uint8)

@@ -1,0 +1,89 @@
+"""Each export, read back by an outside reader or against its format's description."""
+
+from pathlib import Path
+
+import cv2
+import numpy as np
+import pytest
+
+from helpers import DEMO, ffmpeg, lumas, noise, pan, rows_of, run, run_json, save, y4m_bytes
+
+OUT = Path("out")
+
+
+def export(names, clip=None, *options):
+    run("estimate", clip or save("pan;1.y4m", y4m_bytes(pan())), "-o", OUT, "--write", names, *options)
+
+
+def decoded(*arguments, dtype=np.uint8):
+    return np.frombuffer(ffmpeg(*arguments, "-f", "rawvideo", "-").stdout, dtype).astype(int)
+
+
+def test_npz():
+    export("npz,vectors")
+    with np.load(OUT / "vectors.npz") as arrays:
+        assert (arrays["frame"].tolist(), arrays["ref"].tolist(), arrays["rows"].tolist()) == ([1, 2], [0, 1], [16, 16])
+        assert arrays["vectors"].shape == (2, 4, 4, 2)
+        assert (arrays["vectors"][:, 1:, 1:] == (-3, -2)).all()
+        written = np.genfromtxt(OUT / "vectors.csv", delimiter=",", names=True)
+        assert np.array_equal(arrays["cost"].ravel(), written["cost"])
+        assert all(np.array_equal(arrays["table"][name], written[name]) for name in written.dtype.names[1:])
+
+
+def test_flo():
+    export("flo")
+    assert (OUT / "flow/000002.flo").stat().st_size == 32780
+    assert (cv2.readOpticalFlow(str(OUT / "flow/000002.flo"))[16:, 16:] == (-3, -2)).all()
+    export("flo,vectors", DEMO, "--crop", "50x35")
+    flow = cv2.readOpticalFlow(str(OUT / "flow/000009.flo"))
+    assert flow.shape == (35, 50, 2)
+    for row in rows_of(OUT / "vectors.csv")[-12:]:
+        assert tuple(flow[int(row["y"]), int(row["x"])]) == (int(row["dx"]), int(row["dy"]))
+
+
+def test_ffmpeg_columns():
+    export("ffmpeg")
+    lines = (OUT / "ffmpeg_mvs.csv").read_text().splitlines()
+    assert lines[0] == "framenum,source,blockw,blockh,srcx,srcy,dstx,dsty,flags,motion_x,motion_y,motion_scale"
+    assert lines[6] == "2,-1,16,16,  21,  22,  24,  24,0x0,  -3,  -2,   1"
+
+
+def test_yuview():
+    export("yuview")
+    lines = (OUT / "yuview.csv").read_text().splitlines()
+    assert lines[:3] == ["%;syntax-version;v1.2", "%;seq-specs;pan_1;0;64;64;30;", "%;type;0;MV;vector;"]
+    rows = [line.split(";") for line in lines[8:]]
+    assert [(row[0], row[5], len(row)) for row in rows] == [
+        (frame, kind, cells) for frame in "12" for kind, cells in (("0", 8), ("1", 7)) for _ in range(16)
+    ]
+    assert {"1;16;16;16;16;0;-3;-2", "1;16;16;16;16;1;0"} <= set(lines)
+
+
+@pytest.mark.parametrize(
+    ("pix_fmt", "dtype", "zero"), [("yuv420p", "u1", 512), ("yuv422p10le", "<u2", 2048), ("gray16le", "<u2", 32768)]
+)
+def test_prediction_plus_residual_is_the_frame(pix_fmt, dtype, zero):
+    ffmpeg("-i", DEMO, "-vf", "negate=enable='mod(n,2)',eq=contrast=9", "-pix_fmt", pix_fmt, "-strict", -1, "a.y4m")
+    export("compensated,residual", "a.y4m")
+    residual = decoded("-i", OUT / "residual.y4m", dtype="<u2") - zero
+    rebuilt = decoded("-i", OUT / "compensated.y4m", dtype=dtype) + residual
+    assert np.array_equal(rebuilt % 65536, decoded("-i", "a.y4m", dtype=dtype))
+    assert residual.min() < -200
+
+
+def test_raw_frames_say_what_they_are():
+    export("compensated,yuv", DEMO)
+    raw = OUT / "compensated_176x144_30_8_yuv420p.yuv"
+    assert np.array_equal(np.fromfile(raw, np.uint8), decoded("-i", OUT / "compensated.y4m"))
+    assert run_json("psnr", raw, OUT / "compensated.y4m")["psnr_all_pooled"] is None
+
+
+def test_png_frames():
+    export("compensated,png", DEMO)
+    ours = decoded("-i", OUT / "compensated/%06d.png")
+    theirs = decoded(
+        "-i", OUT / "compensated.y4m", "-sws_flags", "neighbor+accurate_rnd+full_chroma_int", "-pix_fmt", "rgb24"
+    )
+    assert np.abs(ours - theirs).max() <= 2
+    export("compensated,png", save("grey.y4m", y4m_bytes([noise(9, 9, seed, 10) for seed in range(2)], "Cmono10")))
+    assert np.array_equal(lumas(OUT / "compensated"), lumas(OUT / "compensated.y4m"))
