@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Unpack, overload
 
 import numpy as np
@@ -12,14 +12,14 @@ from motiontool.analysis.estimator import Estimator
 from motiontool.analysis.pipeline import FrameResult, steps
 from motiontool.core.field import Field
 from motiontool.core.frame import Frame, Samples, as_frame
-from motiontool.core.settings import SearchOptions
+from motiontool.core.settings import MAX_OFFSET, SearchOptions
 from motiontool.errors import InputError, InputTypeError
 from motiontool.search.spec import parse_spec
 
 
 def estimate(
     current: Samples | Frame,
-    reference: Samples | Frame,
+    reference: Samples | Frame | Mapping[int, Samples] | Mapping[int, Frame],
     algorithm: str = "fs",
     *,
     depth: int | None = None,
@@ -28,31 +28,57 @@ def estimate(
 ) -> Field:
     """Finds where each block of `current` lies in `reference`.
 
-    The pictures are 2-D uint8 or uint16 arrays, or frames. `algorithm` is a SPEC, such as "arps:zmp=1".
-    `depth` says how many bits of a uint16 are in use, which scales the thresholds of some searches.
+    The pictures are 2-D uint8 or uint16 arrays, or frames. Several references go in a mapping by their offset
+    from `current`, as in {-1: previous, 1: following}. `algorithm` is a SPEC, such as "arps:zmp=1". `depth`
+    says how many bits of a uint16 are in use, which scales thresholds and clips interpolation.
     """
     estimator = Estimator(parse_spec(algorithm, options), threads)
-    return estimator.estimate(as_frame(current, "current", depth), as_frame(reference, "reference", depth))
+    return estimator.estimate(
+        as_frame(current, "current", depth), _references(reference, -estimator.settings.distance, depth)
+    )
 
 
 @overload
-def compensate(reference: Frame, field: Field, *, depth: int | None = None) -> Frame: ...
+def compensate(reference: Frame | Mapping[int, Frame], field: Field) -> Frame: ...
 @overload
-def compensate(reference: Samples, field: Field, *, depth: int | None = None) -> Samples: ...
-def compensate(reference: Samples | Frame, field: Field, *, depth: int | None = None) -> Samples | Frame:
-    """The prediction that `field` makes from `reference`: an array from an array, a frame from a frame."""
+def compensate(reference: Samples | Mapping[int, Samples], field: Field) -> Samples: ...
+def compensate(
+    reference: Samples | Frame | Mapping[int, Samples] | Mapping[int, Frame], field: Field
+) -> Samples | Frame:
+    """The prediction that `field` makes from `reference`: an array from arrays, a frame from frames."""
     if not isinstance(field, Field):
         raise InputTypeError(f"Expected the Field that estimate() returns, but got {type(field).__name__}.")
-    frame = as_frame(reference, "reference", depth)
+    references = _references(reference, field.ref, field.depth if field.precision > 1 else None)
+    offset, frame = next(iter(references.items()))
     if frame.y.shape != (field.height, field.width):
         raise InputError(
             f"The reference is {frame.y.shape[1]}x{frame.y.shape[0]}, but the field was estimated on "
             f"{field.width}x{field.height}. Pass the picture that it was estimated against."
         )
-    if not np.array_equal(field.vectors, np.round(field.vectors)):
-        raise InputError("The field holds vectors that are not whole pixels. Round them.")
-    prediction = predict_frame({field.ref: frame}, field.table(), frame.index - field.ref)
-    return prediction if isinstance(reference, Frame) else prediction.y
+    table = field.table()
+    if not all(np.array_equal(8 * table[name], np.round(8 * table[name])) for name in ("dx", "dy")):
+        raise InputError("The field holds vectors that are no multiple of an eighth of a pixel. Round them.")
+    if missing := set(table["ref"].tolist()) - references.keys():
+        raise InputError(
+            f"The field also uses the references at {sorted(missing)}. Pass a mapping from offset to picture."
+        )
+    prediction = predict_frame(references, table, frame.index - offset, field.filter)
+    given = reference[offset] if isinstance(reference, Mapping) else reference
+    return prediction if isinstance(given, Frame) else prediction.y
+
+
+def _references(
+    given: Samples | Frame | Mapping[int, Samples] | Mapping[int, Frame], main: int, depth: int | None
+) -> dict[int, Frame]:
+    """By offset: the main one first, then the nearest."""
+    if not isinstance(given, Mapping):
+        return {main: as_frame(given, "reference", depth)}
+    if not given or not all(isinstance(offset, int) and 0 < abs(offset) <= MAX_OFFSET for offset in given):
+        raise InputError(
+            f"References go by their offset from the current frame, such as -1, and at most {MAX_OFFSET} away."
+        )
+    offsets = sorted(given, key=lambda offset: (offset != main, abs(offset), offset))
+    return dict(zip(offsets, _alike((given[offset] for offset in offsets), depth), strict=True))
 
 
 def analyze(

@@ -8,22 +8,24 @@ import numpy as np
 
 from motiontool.analysis.predict import predict_plane
 from motiontool.analysis.window import with_neighbours
-from motiontool.core.field import Table
+from motiontool.core.field import Table, is_second_row
 from motiontool.core.frame import Frame
 from motiontool.core.plane import Plane
 from motiontool.errors import InputError
 from motiontool.io.vector_file import VectorFile
 
 
-def predict_frame(references: Mapping[int, Frame], table: Table, index: int) -> Frame:
+def predict_frame(references: Mapping[int, Frame], table: Table, index: int, luma_filter: str) -> Frame:
     """`references` holds the frames that the table's `ref` column names. The table must tile the frame."""
     model = next(iter(references.values()))
     planes = [np.empty(plane.shape, plane.dtype.newbyteorder("=")) for plane in model.planes]
-    for ref, reference in references.items():
-        rows = table if len(references) == 1 else table[table["ref"] == ref]
-        for number, (target, source) in enumerate(zip(planes, reference.planes, strict=True)):
-            shift = model.chroma_shift if number else (0, 0)
-            predict_plane(Plane(target, model.depth), Plane(source, model.depth), rows, *shift)
+    seconds = is_second_row(table) if len(references) > 1 else None
+    for average in (False,) if seconds is None else (False, True):
+        for ref, reference in references.items():
+            rows = table if seconds is None else table[(table["ref"] == ref) & (seconds == average)]
+            for number, (target, source) in enumerate(zip(planes, reference.planes, strict=True)):
+                method, shift = (None, model.chroma_shift) if number else (luma_filter, (0, 0))
+                predict_plane(Plane(target, model.depth), Plane(source, model.depth), rows, method, shift, average)
     return model.with_planes(planes, index)
 
 
@@ -39,7 +41,7 @@ def predictions(frames: Iterable[Frame], vectors: VectorFile) -> Iterator[tuple[
         refs = [int(ref) for ref in np.unique(table["ref"])]
         if missing := [frame.index + ref for ref in refs if ref not in neighbours]:
             raise _not_read(vectors, missing[0])
-        yield frame, predict_frame({ref: neighbours[ref] for ref in refs}, table, frame.index), table
+        yield frame, predict_frame({ref: neighbours[ref] for ref in refs}, table, frame.index, vectors.filter), table
     if unused:
         raise _not_read(vectors, min(unused))
 

@@ -1,20 +1,27 @@
-"""Turns pairs of frames into fields."""
+"""Turns a frame and its references into a field."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import copy
+import dataclasses
+import time
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from motiontool.analysis.trace import Trace, trace_of
+from motiontool.core.block import Block
 from motiontool.core.costs import COSTS
-from motiontool.core.field import Field, block_areas
+from motiontool.core.field import Field, block_areas, is_second_row
 from motiontool.core.frame import Frame
 from motiontool.core.plane import Plane
-from motiontool.core.scan import scan
+from motiontool.core.scan import Refiner, scan
 from motiontool.core.scene import Scene
 from motiontool.errors import InputError
 from motiontool.search.spec import Spec
+from motiontool.subpel.interpolation import Interpolator
+from motiontool.subpel.refinement import make_refiner
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -22,39 +29,124 @@ if TYPE_CHECKING:
 MAX_THREADS = 256
 
 
-class Estimator:
-    """Runs one search along a clip, and carries what it learns from each pair to the next.
+class Track:
+    """One search against the reference at one offset, with what it carries from pair to pair."""
 
-    With `watched`, a pixel, `trace` tells how the block there was searched in the latest pair.
+    scene: Scene
+    interpolator: Interpolator
+    refiner: Refiner | None
+
+    def __init__(self, spec: Spec, offset: int) -> None:
+        self.offset, self.settings = offset, spec.settings._replace(distance=-offset)
+        self.search = spec.entry.create(spec.parameters)
+        self._history: NDArray[np.void] | None = None
+
+    def begin(self, current: Plane, reference: Plane) -> Scene:
+        """Sets up the next pair, ready to be scanned."""
+        settings = self.settings
+        self.scene = Scene(current, reference, settings, self._history)
+        self._history = self.scene.motion
+        store = settings.precision > 1 and not settings.is_modelled
+        self.interpolator = Interpolator(self.scene.target, settings.filter, store)
+        self.refiner = make_refiner(self.scene, self.interpolator)
+        return self.scene
+
+    def measure(self) -> None:
+        """A model of the costs chooses vectors without learning what they really cost."""
+        if self.settings.is_modelled:
+            self.interpolator.measure_field(Block(self.scene))
+
+
+class Estimator:
+    """Runs one search along a clip.
+
+    With `watched`, a pixel, `trace` tells how the block there was searched in its nearest reference.
     """
 
     def __init__(self, spec: Spec, threads: int = 1, watched: tuple[int, int] | None = None) -> None:
         if not isinstance(threads, int) or not 1 <= threads <= MAX_THREADS:
             raise InputError(f"threads cannot be {threads!r}. Give a whole number from 1 to {MAX_THREADS}.")
         self.spec, self.settings, self.watched = spec, spec.settings, watched
-        self.trace: Trace | None = None
         self.threads = threads if spec.entry.independent and spec.settings.qp is None else 1
-        self.search = spec.entry.create(spec.parameters)
-        self.history: NDArray[np.void] | None = None
+        self.trace: Trace | None = None
+        self.search_seconds = 0.0
+        self._tracks: dict[int, Track] = {}
 
-    def estimate(self, current: Frame, reference: Frame) -> Field:
-        scene = Scene(Plane(current.y, current.depth), Plane(reference.y, reference.depth), self.settings, self.history)
-        if self.watched:
-            scene.traced = self.watched[1] // scene.size * scene.cols + self.watched[0] // scene.size
-        scan(self.search, scene, self.threads)
-        if self.watched:
-            self.trace = trace_of(scene)
-        motion = self.history = scene.motion
-        cost = motion["cost"].copy()
-        if COSTS[self.settings.cost].per_pixel:
-            cost = cost / block_areas(scene.width, scene.height, scene.size)
-        return Field(
-            vectors=np.stack([motion["dx"], motion["dy"]], axis=-1),
-            cost=cost,
-            points=motion["points"].copy(),
-            width=scene.width,
-            height=scene.height,
-            block=scene.size,
-            ref=-self.settings.distance,
-            diagnostics=scene.diagnostics,
-        )
+    def estimate(self, current: Frame, references: Mapping[int, Frame]) -> Field:
+        """`references` maps offsets from the current frame to frames, the main one first."""
+        for offset in references.keys() - self._tracks.keys():
+            self._tracks[offset] = Track(self.spec, offset)
+        tracks = [self._tracks[offset] for offset in references]
+        started = time.perf_counter()
+        for track in tracks:
+            reference = references[track.offset]
+            scene = track.begin(Plane(current.y, current.depth), Plane(reference.y, reference.depth))
+            if self.watched and track is tracks[0]:
+                scene.traced = self.watched[1] // scene.size * scene.cols + self.watched[0] // scene.size
+            scan(track.search, scene, self.threads, track.refiner)
+            if scene.traced >= 0:
+                self.trace = trace_of(scene)
+        if len(tracks) > 1 or self.settings.partitions:
+            field = _decided_field(tracks)
+            self.search_seconds = time.perf_counter() - started
+            return field
+        # What follows only reports on vectors that are already chosen.
+        self.search_seconds = time.perf_counter() - started
+        tracks[0].measure()
+        return _plain_field(tracks[0])
+
+
+def _plain_field(track: Track) -> Field:
+    scene, settings, motion = track.scene, track.settings, track.scene.motion
+    names, divisor = (("dx", "dy"), None) if settings.precision == 1 else (("fine_dx", "fine_dy"), 8)
+    vectors = np.stack([motion[name] for name in names], axis=-1)
+    cost = motion["distortion"] + motion["rate"]
+    return Field(
+        vectors=vectors / divisor if divisor else vectors,
+        cost=cost / block_areas(scene.width, scene.height, scene.size) if COSTS[settings.cost].per_pixel else cost,
+        points=motion["points"].copy(),
+        subpel_points=motion["subpel_points"].copy(),
+        width=scene.width,
+        height=scene.height,
+        block=scene.size,
+        ref=track.offset,
+        depth=scene.depth,
+        precision=settings.precision,
+        filter=settings.filter,
+        diagnostics=scene.diagnostics,
+    )
+
+
+def _decided_field(tracks: list[Track]) -> Field:
+    from motiontool.analysis.modes import Decision, Reference
+
+    main = _plain_field(tracks[0])
+    diagnostics = copy.deepcopy(main.diagnostics)  # Searching the parts would write over the blocks' entries.
+    references = []
+    for track in tracks:
+        track.measure()
+        side = [other for other in tracks if (other.offset > 0) == (track.offset > 0)]
+        # H.264 names one of two references by a bit, and one of more by an Exp-Golomb code.
+        bits = len(side) - 1 if len(side) <= 2 else 2 * (side.index(track) + 1).bit_length() - 1
+        references.append(Reference(track.offset, bits, track.scene, track.search, track.refiner, track.interpolator))
+    parts, owners, bits = Decision(references).run()
+
+    def summed(values: NDArray[Any]) -> NDArray[Any]:
+        return np.bincount(owners, values).reshape(main.cost.shape)
+
+    first = parts[np.unique(owners, return_index=True)[1]]
+    vectors = np.stack([first["dx"], first["dy"]], axis=-1).reshape(main.vectors.shape).astype(main.vectors.dtype)
+    cost = summed(parts["cost"] * ~is_second_row(parts))
+    if COSTS[tracks[0].settings.cost].per_pixel:
+        cost /= block_areas(main.width, main.height, main.block)
+        parts["cost"] /= parts["w"] * parts["h"]
+    return dataclasses.replace(
+        main,
+        vectors=vectors,
+        cost=cost.astype(main.cost.dtype),
+        points=summed(parts["points"]),
+        subpel_points=summed(parts["subpel_points"]),
+        diagnostics=diagnostics,
+        _parts=parts,
+        _bits=bits,
+    )

@@ -1,16 +1,12 @@
-"""PSNR of frames and clips, and the bits of a field."""
+"""PSNR of frames and clips."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
-from motiontool.core.field import Field
 from motiontool.core.frame import Frame, Samples
 from motiontool.core.plane import Plane
-from motiontool.core.rate import count_bits
 
 
 def mean_squared_error(first: Samples, second: Samples, depth: int) -> float:
@@ -29,10 +25,6 @@ def psnr(mse: float, depth: int) -> float:
 def plane_psnrs(errors: Sequence[float], depth: int) -> tuple[float, float | None, float | None]:
     y, *chroma = (psnr(error, depth) for error in errors)
     return (y, chroma[0], chroma[1]) if chroma else (y, None, None)
-
-
-def vector_bits(field: Field) -> int:
-    return count_bits((4 * field.vectors).astype(np.int32))
 
 
 class PsnrTotals:

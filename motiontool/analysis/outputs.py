@@ -11,7 +11,7 @@ from typing import IO, NamedTuple
 import numpy as np
 
 from motiontool.analysis.pipeline import FrameResult
-from motiontool.analysis.summary import Summary
+from motiontool.analysis.summary import FRAME_COLUMNS, Summary
 from motiontool.core.costs import COSTS
 from motiontool.core.field import Field
 from motiontool.core.frame import Frame
@@ -42,7 +42,7 @@ def _on_predictions(write: Callable[[Frame], object]) -> Writer:
 
 def _frames(to: Destination, run: Summary) -> Writer:
     file = to.create("frames.csv")
-    file.write(csv_line(run.columns))
+    file.write(csv_line(FRAME_COLUMNS))
     return lambda frame, result: result and file.write(csv_line(run.row(result)))
 
 
@@ -114,8 +114,8 @@ def _yuview(to: Destination, run: Summary) -> Writer:
     top = {"ssd": error**2, "mismatches": 1}.get(cost.kernel, error) * (1 if cost.per_pixel else settings.block**2)
     file = to.create("yuview.csv")
     name, fps = Path(sequence.name).stem, float(sequence.info.fps)
-    file.write(yuview_header(name, sequence.size, fps, 1, settings.cost, min(top, 2**31 - 1)))
-    return _on_fields(lambda index, field: file.write(yuview_rows(index, field, 1)))
+    file.write(yuview_header(name, sequence.size, fps, settings.precision, settings.cost, min(top, 2**31 - 1)))
+    return _on_fields(lambda index, field: file.write(yuview_rows(index, field)))
 
 
 def _ffmpeg(to: Destination, run: Summary) -> Writer:
@@ -123,7 +123,7 @@ def _ffmpeg(to: Destination, run: Summary) -> Writer:
 
     file = to.create("ffmpeg_mvs.csv")
     file.write(FFMPEG_HEADER)
-    return _on_fields(lambda index, field: file.write(ffmpeg_rows(index, field, 1)))
+    return _on_fields(lambda index, field: file.write(ffmpeg_rows(index, field)))
 
 
 def _checksums(to: Destination, run: Summary) -> Writer:

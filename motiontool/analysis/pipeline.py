@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from motiontool.analysis.compensation import predict_frame
 from motiontool.analysis.estimator import Estimator
-from motiontool.analysis.metrics import mean_squared_error, plane_errors, plane_psnrs, psnr, vector_bits
+from motiontool.analysis.metrics import mean_squared_error, plane_errors, plane_psnrs, psnr
 from motiontool.analysis.window import with_neighbours
 from motiontool.core.field import Field
 from motiontool.core.frame import Frame
@@ -19,7 +20,7 @@ from motiontool.search.spec import Spec
 
 @dataclass(frozen=True, eq=False)
 class FrameResult:
-    """One predicted frame. `frame` to `mv_bits` are the columns of frames.csv."""
+    """One predicted frame. `frame` to `subpel_points_per_block` are the columns of frames.csv."""
 
     frame: int
     ref: int
@@ -30,6 +31,7 @@ class FrameResult:
     psnr_y_zero: float
     points_per_block: float
     mv_bits: int
+    subpel_points_per_block: float
     search_seconds: float
     field: Field
     current: Frame
@@ -38,9 +40,9 @@ class FrameResult:
 
 def steps(frames: Iterable[Frame], estimator: Estimator) -> Iterator[tuple[Frame, FrameResult | None]]:
     """Every frame in order, with its result if it has a reference."""
-    offset = -estimator.settings.distance
-    for frame, references in with_neighbours(frames, [offset]):
-        yield frame, _measure(estimator, frame, references) if offset in references else None
+    offsets = estimator.settings.offsets
+    for frame, references in with_neighbours(frames, offsets):
+        yield frame, _measure(estimator, frame, references) if offsets[0] in references else None
 
 
 def checked_steps(sequence: Sequence, estimator: Estimator) -> Iterator[tuple[Frame, FrameResult | None]]:
@@ -65,10 +67,8 @@ def require_length(sequence: Sequence, count: int | None, spec: Spec) -> None:
 
 def _measure(estimator: Estimator, current: Frame, references: dict[int, Frame]) -> FrameResult:
     reference = references[-estimator.settings.distance]
-    started = time.perf_counter()
-    field = estimator.estimate(current, reference)
-    search_seconds = time.perf_counter() - started
-    prediction = predict_frame(references, field.table(), current.index)
+    field = estimator.estimate(current, references)
+    prediction = predict_frame(references, field.table(), current.index, field.filter)
     errors = plane_errors(current, prediction)
     return FrameResult(
         current.index,
@@ -77,8 +77,9 @@ def _measure(estimator: Estimator, current: Frame, references: dict[int, Frame])
         mse_y=errors[0],
         psnr_y_zero=psnr(mean_squared_error(current.y, reference.y, current.depth), current.depth),
         points_per_block=float(field.points.mean()),
-        mv_bits=vector_bits(field),
-        search_seconds=search_seconds,
+        mv_bits=field.bits,
+        subpel_points_per_block=float(np.mean(field.subpel_points)),
+        search_seconds=estimator.search_seconds,
         field=field,
         current=current,
         prediction=prediction,

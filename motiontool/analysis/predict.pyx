@@ -4,24 +4,28 @@
 from libc.stdint cimport uint8_t, uint16_t
 
 from motiontool.core.kernels cimport MT_MAX_BLOCK
-from motiontool.core.plane cimport Plane, address, copy_area
+from motiontool.core.plane cimport Area, Plane, address, copy_area
 from motiontool.core.table cimport Row
+from motiontool.subpel.interpolation cimport BUFFER_STRIDE, Buffer, Interpolator
 
 from motiontool.core.frame import MAX_SIDE
 from motiontool.errors import InputError
 
 cdef enum:
-    SPARE_SIDE = MT_MAX_BLOCK + 16
-    SPARE_STRIDE = 2 * SPARE_SIDE
+    SPARE_SIDE = MT_MAX_BLOCK + 1
 
 
-def predict_plane(Plane target not None, Plane reference not None, const Row[::1] rows, int shift_x, int shift_y):
-    """The shifts are log2 of the plane's subsampling. Between samples, H.264's bilinear chroma rule holds."""
+def predict_plane(Plane target not None, Plane reference not None, const Row[::1] rows, filter, shift, bint average):
+    """Luma takes the named filter. Chroma has None, and `shift` is log2 of its subsampling on each axis.
+
+    With `average`, each block is averaged with what the target holds already.
+    """
     target.require_same_format(reference)
+    cdef Interpolator interpolator = None if filter is None else Interpolator(reference, filter)
+    cdef int shift_x = shift[0], shift_y = shift[1], x, y, w, h
     cdef double far = 2 * MAX_SIDE
-    cdef uint16_t spare[SPARE_SIDE * SPARE_SIDE]
-    cdef const Row *row
-    cdef int x, y, w, h, dx, dy
+    cdef Buffer buffer
+    cdef Area source
     with nogil:
         for i in range(rows.shape[0]):
             row = &rows[i]
@@ -32,15 +36,27 @@ def predict_plane(Plane target not None, Plane reference not None, const Row[::1
                 )
             x, y = ceil_shift(row.x, shift_x), ceil_shift(row.y, shift_y)
             w, h = ceil_shift(row.x + row.w, shift_x) - x, ceil_shift(row.y + row.h, shift_y) - y
-            dx, dy = <int>(16 * row.dx) >> shift_x, <int>(16 * row.dy) >> shift_y
-            if (dx | dy) & 15:
-                source = reference.fetch(x + (dx >> 4), y + (dy >> 4), w + 1, h + 1, <uint8_t *>spare, SPARE_STRIDE)
-                target.kernels.bilinear(
-                    address(target, x, y), target.stride, source.data, source.stride, w, h, dx & 15, dy & 15
-                )
+            if interpolator is not None:
+                source = interpolator.predict(8 * x + <int>(8 * row.dx), 8 * y + <int>(8 * row.dy), w, h, &buffer)
             else:
-                source = reference.fetch(x + (dx >> 4), y + (dy >> 4), w, h, <uint8_t *>spare, SPARE_STRIDE)
-                copy_area(address(target, x, y), target.stride, source, w * target.sample_bytes, h)
+                source = chroma_block(
+                    reference, 16 * x + (<int>(16 * row.dx) >> shift_x), 16 * y + (<int>(16 * row.dy) >> shift_y), w, h, &buffer
+                )
+            block = address(target, x, y)
+            if average:
+                target.kernels.average(block, target.stride, block, target.stride, source.data, source.stride, w, h)
+            else:
+                copy_area(block, target.stride, source, w * target.sample_bytes, h)
+
+
+cdef inline Area chroma_block(Plane plane, int x, int y, int w, int h, Buffer *buffer) noexcept nogil:
+    """H.264's bilinear rule, at a position in sixteenths of a sample."""
+    cdef uint16_t spare[SPARE_SIDE * SPARE_SIDE]
+    if not (x | y) & 15:
+        return plane.fetch(x >> 4, y >> 4, w, h, <uint8_t *>buffer, BUFFER_STRIDE)
+    source = plane.fetch(x >> 4, y >> 4, w + 1, h + 1, <uint8_t *>spare, 2 * SPARE_SIDE)
+    plane.kernels.bilinear(<uint8_t *>buffer, BUFFER_STRIDE, source.data, source.stride, w, h, x & 15, y & 15)
+    return Area(<uint8_t *>buffer, BUFFER_STRIDE)
 
 
 cdef inline bint is_sound(const Row *row, int width, int height, double far) noexcept nogil:

@@ -15,18 +15,17 @@ from motiontool.search.spec import Spec
 
 FRAME_COLUMNS = (
     *("frame", "ref", "psnr_y", "psnr_u", "psnr_v", "mse_y"),
-    *("psnr_y_zero", "points_per_block", "mv_bits"),
+    *("psnr_y_zero", "points_per_block", "mv_bits", "subpel_points_per_block"),
 )
 
 
 class Summary:
     def __init__(self, sequence: Sequence, spec: Spec) -> None:
         self.sequence, self.spec = sequence, spec
-        self.columns = FRAME_COLUMNS
         self.started = time.perf_counter()
         self.psnr = PsnrTotals(sequence.info.format.depth)
         self.zero_sum, self.zero_frames = 0.0, 0
-        self.points = self.search_seconds = 0.0
+        self.points = self.subpel_points = self.search_seconds = 0.0
         self.mv_bits = 0
         self.cuts: list[int] = []
 
@@ -36,13 +35,14 @@ class Summary:
             self.zero_sum += result.psnr_y_zero
             self.zero_frames += 1
         self.points += result.points_per_block
+        self.subpel_points += result.subpel_points_per_block
         self.mv_bits += result.mv_bits
         if result.field.diagnostics.get("cut"):
             self.cuts.append(result.frame)
         self.search_seconds += result.search_seconds
 
     def row(self, result: FrameResult) -> list[Cell]:
-        return [getattr(result, column) for column in self.columns]
+        return [getattr(result, column) for column in FRAME_COLUMNS]
 
     def as_dict(self, files: list[str]) -> dict[str, Any]:
         frames = self.psnr.frames
@@ -62,5 +62,6 @@ class Summary:
             },
             "psnr_y_zero_mean": self.zero_sum / self.zero_frames if self.zero_frames else None,
             "mv_bits": self.mv_bits / frames,
+            "subpel_points_per_block": self.subpel_points / frames,
             "cuts": self.cuts,
         }

@@ -12,6 +12,7 @@ import numpy as np
 
 from motiontool.cli import options as shared
 from motiontool.cli.console import Progress, announce, note
+from motiontool.core.settings import OPTIONS
 from motiontool.errors import InputError
 from motiontool.io.pictures import holds_one_picture, picture_writer
 from motiontool.io.sequence import Sequence, open_sequence
@@ -64,7 +65,7 @@ def command(
     side. trace numbers the points that one block's search visited, over its cost surface.
     """
     names_search = click.get_current_context().get_parameter_source("algorithm") != click.core.ParameterSource.DEFAULT
-    if vectors and (names_search or options or view in ("classes", "trace")):
+    if vectors and (names_search or options.keys() - {"filter"} or view in ("classes", "trace")):
         raise click.UsageError(
             "A search, its options and the views classes and trace cannot go with --vectors. Drop either."
         )
@@ -77,7 +78,8 @@ def command(
             raise InputError(f"--zoom {zoom} makes the picture too large. Give a smaller one, or use --crop.")
         if vectors:
             extra = [view] if view in ("cost", "points") else []
-            shots = stored_shots(sequence, stack.enter_context(VectorFile(vectors, extra)))
+            luma_filter = OPTIONS["filter"].parse(options["filter"]) if options else ""
+            shots = stored_shots(sequence, stack.enter_context(VectorFile(vectors, extra, str(luma_filter))))
         else:
             watched = _parse_pixel(at, sequence) if view == "trace" else None
             shots = searched_shots(sequence, parse_spec(algorithm, options), threads, watched)

@@ -23,6 +23,9 @@ cdef class Block:
     cdef readonly int dx, dy
     cdef readonly int64_t cost, visited
 
+    cdef readonly int fine_dx, fine_dy
+    cdef readonly int64_t fine_distortion, fine_rate
+
     cdef Scene scene
     cdef const mt_kernels *kernels
     cdef mt_cost_fn distortion
@@ -31,8 +34,8 @@ cdef class Block:
     cdef const uint8_t *origin
     cdef ptrdiff_t pixels_stride, origin_stride
     cdef int sample_bytes
-    cdef bint tracing, exhausted, narrowed
-    cdef int64_t compared, values_per_probe, rate_weight
+    cdef bint tracing, exhausted, narrowed, is_part
+    cdef int64_t compared, fine_compared, values_per_probe, rate_weight
     cdef int rate_dx, rate_dy
     cdef uint32_t stamp
     cdef int span
@@ -42,11 +45,15 @@ cdef class Block:
     cdef uint8_t *scratch
 
     cdef void start(self, int col, int row) noexcept nogil
+    cdef void start_part(self, int col, int row, int x, int y, int w, int h, int rate_dx, int rate_dy) noexcept nogil
+    cdef void aim(self, int col, int row, int x, int y, int w, int h) noexcept nogil
     cdef void open_window(self) noexcept nogil
+    cdef void settle(self) noexcept nogil
     cdef void finish(self) noexcept nogil
+    cdef void accept_fine(self, int fine_dx, int fine_dy, int64_t distortion) noexcept nogil
+    cdef int64_t scaled(self, int64_t cost) noexcept nogil
     cdef void count(self, int64_t values) noexcept nogil
     cdef int64_t measure(self, const uint8_t *candidate, ptrdiff_t stride) noexcept nogil
-    cdef int64_t rate(self, int fine_dx, int fine_dy) noexcept nogil
     cdef void accept(self, Visit *visit, int dx, int dy, int64_t cost) noexcept nogil
     cdef void record(self, int dx, int dy, int64_t cost) noexcept nogil
     cdef const Motion *lookup(self, const Motion *grid, Py_ssize_t right, Py_ssize_t down) noexcept nogil
@@ -59,6 +66,11 @@ cdef class Block:
     cpdef bint allows(self, int dx, int dy) noexcept nogil
     cpdef bint best_is(self, int dx, int dy) noexcept nogil
     cpdef int64_t threshold(self, double sad) noexcept nogil
+
+    cpdef int64_t rate(self, int fine_dx, int fine_dy) noexcept nogil
+    cpdef bint allows_fine(self, int fine_dx, int fine_dy) noexcept nogil
+    cpdef void assume_fine(self, int fine_dx, int fine_dy) noexcept nogil
+    cpdef int64_t distortion_near(self, int right, int down) noexcept nogil
 
     cpdef bint has_neighbour(self, int right, int down) noexcept nogil
     cpdef (int, int) neighbour(self, int right, int down) noexcept nogil

@@ -46,20 +46,30 @@ cdef class Block:
         return f"<Block {self.width}x{self.height} at ({self.x}, {self.y}), best ({self.dx}, {self.dy})>"
 
     cdef void start(self, int col, int row) noexcept nogil:
-        self.col, self.row = col, row
-        self.x, self.y = col * self.scene.size, row * self.scene.size
-        self.width = min(self.scene.size, self.scene.width - self.x)
-        self.height = min(self.scene.size, self.scene.height - self.y)
+        cdef int size = self.scene.size, x = col * size, y = row * size
+        self.aim(col, row, x, y, min(size, self.scene.width - x), min(size, self.scene.height - y))
+        self.is_part = False
+        if self.rate_weight:
+            self.rate_dx, self.rate_dy = self.fine_predictor()
+        self.tracing = self.scene.traced == <Py_ssize_t>row * self.scene.cols + col
+        # Between them, a row's blocks fetch the next row in memory order, which the processor cannot guess.
+        cdef int share = size * size * self.sample_bytes
+        cdef ptrdiff_t ahead = col * share - x * self.sample_bytes
+        mt_prefetch(address(self.scene.source, x, y), size * self.scene.source.stride + ahead, share)
+        mt_prefetch(self.origin, (size + min(self.search_range, 16)) * self.origin_stride + ahead, share)
+
+    cdef void start_part(self, int col, int row, int x, int y, int w, int h, int rate_dx, int rate_dy) noexcept nogil:
+        """A partition of a block that has been searched. Its neighbours are that block's, its predictor its own."""
+        self.aim(col, row, x, y, w, h)
+        self.is_part, self.tracing, self.rate_dx, self.rate_dy = True, False, rate_dx, rate_dy
+
+    cdef inline void aim(self, int col, int row, int x, int y, int w, int h) noexcept nogil:
+        self.col, self.row, self.x, self.y, self.width, self.height = col, row, x, y, w, h
         self.open_window()
         cdef Area source = Area(address(self.scene.source, self.x, self.y), self.scene.source.stride)
         self.pixels_stride = self.width * self.sample_bytes
         copy_area(self.pixels, self.pixels_stride, source, self.pixels_stride, self.height)
         self.origin = address(self.scene.target, self.x, self.y)
-        # Between them, a row's blocks fetch the next row in memory order, which the processor cannot guess.
-        cdef int share = self.scene.size * self.scene.size * self.sample_bytes
-        cdef ptrdiff_t ahead = col * share - self.x * self.sample_bytes
-        mt_prefetch(source.data, self.scene.size * source.stride + ahead, share)
-        mt_prefetch(self.origin, (self.scene.size + min(self.search_range, 16)) * self.origin_stride + ahead, share)
         self.values_per_probe = self.width * self.height
         if self.scene.kernel == SAD:
             self.distortion = self.kernels.sad[mt_shape_of(self.width, self.height)]
@@ -70,14 +80,11 @@ cdef class Block:
         elif self.scene.kernel == SUBSAD:
             self.distortion = self.kernels.subsad
             self.values_per_probe = ((self.width + 1) // 2) * ((self.height + 1) // 2)
-        if self.rate_weight:
-            self.rate_dx, self.rate_dy = self.fine_predictor()
         self.dx = self.dy = 0
         self.cost = UNREACHABLE
-        self.compared = self.visited = 0
+        self.compared = self.fine_compared = self.visited = 0
         self.stamp += 1  # Forgets every visit without clearing the table.
         self.exhausted = False
-        self.tracing = self.scene.traced == <Py_ssize_t>row * self.scene.cols + col
 
     cdef inline void open_window(self) noexcept nogil:
         self.narrowed = False
@@ -89,14 +96,22 @@ cdef class Block:
             self.max_dx = min(self.max_dx, self.scene.width - self.width - self.x)
             self.max_dy = min(self.max_dy, self.scene.height - self.height - self.y)
 
-    cdef void finish(self) noexcept nogil:
+    cdef void settle(self) noexcept nogil:
+        """Ends the whole-pixel search."""
         if self.narrowed:
             self.open_window()
         # Takes back any bonus, and gives zero to a search that probed nothing.
         self.cost = self.probe(self.dx, self.dy)
-        motion = &self.scene.grid[<Py_ssize_t>self.row * self.scene.cols + self.col]
-        motion.dx, motion.dy, motion.fine_dx, motion.fine_dy = self.dx, self.dy, 8 * self.dx, 8 * self.dy
-        motion.cost, motion.points, motion.done = self.cost, <double>self.compared / (self.width * self.height), True
+        self.fine_dx, self.fine_dy = 8 * self.dx, 8 * self.dy
+        self.fine_rate = self.rate(self.fine_dx, self.fine_dy)
+        self.fine_distortion = self.cost - self.fine_rate
+
+    cdef void finish(self) noexcept nogil:
+        cdef double area = self.width * self.height
+        self.scene.grid[<Py_ssize_t>self.row * self.scene.cols + self.col] = Motion(
+            self.dx, self.dy, self.fine_dx, self.fine_dy, self.cost, self.fine_distortion, self.fine_rate,
+            self.compared / area, self.fine_compared / area if self.fine_compared else 0, True,
+        )
 
     @property
     def points(self):
@@ -114,9 +129,12 @@ cdef class Block:
             self.pixels, self.pixels_stride, candidate, stride, self.width, self.height, self.scene.tolerance
         )
 
-    cdef inline int64_t rate(self, int fine_dx, int fine_dy) noexcept nogil:
+    cpdef int64_t rate(self, int fine_dx, int fine_dy) noexcept nogil:
         """λ times the bits of a vector given in eighths of a pixel."""
-        bits = component_bits((fine_dx - self.rate_dx) >> 1) + component_bits((fine_dy - self.rate_dy) >> 1)
+        if not self.rate_weight:
+            return 0
+        shift = self.scene.rate_shift
+        bits = component_bits((fine_dx - self.rate_dx) >> shift) + component_bits((fine_dy - self.rate_dy) >> shift)
         return self.rate_weight * bits >> 16
 
     cpdef int64_t probe(self, int dx, int dy) noexcept nogil:
@@ -227,6 +245,42 @@ cdef class Block:
             per_value = exp(-(self.scene.tolerance + 0.5) / error) if error > 0 else 0
         return <int64_t>min(per_value * self.values_per_probe, UNREACHABLE) if sad > 0 else 0
 
+    cpdef bint allows_fine(self, int fine_dx, int fine_dy) noexcept nogil:
+        """Whether a vector in eighths of a pixel lies within the window."""
+        return 8 * self.min_dx <= fine_dx <= 8 * self.max_dx and 8 * self.min_dy <= fine_dy <= 8 * self.max_dy
+
+    cdef void accept_fine(self, int fine_dx, int fine_dy, int64_t distortion) noexcept nogil:
+        rate = self.rate(fine_dx, fine_dy)
+        self.fine_compared += self.values_per_probe
+        if distortion + rate < self.fine_distortion + self.fine_rate:
+            self.fine_dx, self.fine_dy, self.fine_distortion, self.fine_rate = fine_dx, fine_dy, distortion, rate
+
+    cpdef void assume_fine(self, int fine_dx, int fine_dy) noexcept nogil:
+        """Takes a vector without measuring it."""
+        if self.allows_fine(fine_dx, fine_dy):
+            self.fine_dx, self.fine_dy, self.fine_rate = fine_dx, fine_dy, self.rate(fine_dx, fine_dy)
+
+    cpdef int64_t distortion_near(self, int right, int down) noexcept nogil:
+        """The cost less the rate at a step from the winner, which stays the winner.
+
+        A step out of the window is mirrored, so that a fit has no slope across the window's edge.
+        """
+        cdef int x = self.dx, y = self.dy, dx = x + right, dy = y + down
+        cdef int64_t best = self.cost
+        if not self.min_dx <= dx <= self.max_dx:
+            dx = min(max(x - right, self.min_dx), self.max_dx)
+        if not self.min_dy <= dy <= self.max_dy:
+            dy = min(max(y - down, self.min_dy), self.max_dy)
+        cost = self.probe(dx, dy)
+        self.dx, self.dy, self.cost = x, y, best
+        return cost - self.rate(8 * dx, 8 * dy)
+
+    cdef inline int64_t scaled(self, int64_t cost) noexcept nogil:
+        """Another block's cost, for a partition to compare its own with."""
+        if not self.is_part or cost == UNREACHABLE:
+            return cost
+        return cost * self.width * self.height // (self.scene.size * self.scene.size)
+
     cdef inline const Motion *lookup(self, const Motion *grid, Py_ssize_t right, Py_ssize_t down) noexcept nogil:
         col, row = self.col + right, self.row + down
         if grid == NULL or not (0 <= col < self.scene.cols and 0 <= row < self.scene.rows):
@@ -250,6 +304,8 @@ cdef class Block:
 
     cpdef (int, int) fine_predictor(self) noexcept nogil:
         """H.264's median predictor in eighths of a pixel, from the neighbours that have been searched."""
+        if self.is_part:
+            return self.rate_dx, self.rate_dy
         diagonal = self.lookup(self.scene.grid, 1, -1)
         if not diagonal.done:
             diagonal = self.lookup(self.scene.grid, -1, -1)
@@ -263,7 +319,7 @@ cdef class Block:
 
     cpdef int64_t neighbour_cost(self, int right, int down) noexcept nogil:
         """That block's cost, or more than any real one."""
-        return self.lookup(self.scene.grid, right, down).cost
+        return self.scaled(self.lookup(self.scene.grid, right, down).cost)
 
     cpdef bint has_previous(self, int right, int down) noexcept nogil:
         """Whether the previous field has a block that many columns right and rows down."""
@@ -276,7 +332,7 @@ cdef class Block:
 
     cpdef int64_t previous_cost(self, int right, int down) noexcept nogil:
         """That block's cost, or more than any real one."""
-        return self.lookup(self.scene.history, right, down).cost
+        return self.scaled(self.lookup(self.scene.history, right, down).cost)
 
 
 cdef inline Neighbour as_neighbour(const Motion *motion) noexcept nogil:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from motiontool.core.rate import count_bits
 from motiontool.errors import InputError
 
 if TYPE_CHECKING:
@@ -15,7 +16,8 @@ if TYPE_CHECKING:
 Table: TypeAlias = "NDArray[np.void]"
 
 ROW = np.dtype(
-    [(name, "i4") for name in ("ref", "x", "y", "w", "h")] + [(name, "f8") for name in ("dx", "dy", "cost", "points")]
+    [(name, "i4") for name in ("ref", "x", "y", "w", "h")]
+    + [(name, "f8") for name in ("dx", "dy", "cost", "points", "subpel_points")]
 )
 
 
@@ -25,6 +27,16 @@ def block_sides(length: int, block: int) -> NDArray[np.int64]:
 
 def block_areas(width: int, height: int, block: int) -> NDArray[np.int64]:
     return np.outer(block_sides(height, block), block_sides(width, block))
+
+
+def is_second_row(table: Table) -> NDArray[np.bool_]:
+    """Marks the later reference of each bi-predicted block, whose row follows the earlier one's."""
+    marks = np.zeros(len(table), np.bool_)
+    marks[1:] = (table["ref"][:-1] < 0) & (table["ref"][1:] > 0)
+    if marks.any():
+        for name in "xywh":
+            marks[1:] &= table[name][:-1] == table[name][1:]
+    return marks
 
 
 def row_at_each_pixel(table: Table) -> NDArray[np.intp]:
@@ -45,6 +57,9 @@ class Field:
     `vectors[row, col]` is (dx, dy) in pixels: reference position minus current position, x right, y down.
     `cost` and `points` are (rows, cols). `ref` is the reference's place relative to this frame: -1 for the
     previous one. Blocks of the last column and row are smaller where `block` does not divide the frame.
+
+    With several references or partitions, only `table()` tells the whole story. The arrays then hold the
+    vector of each block's first row, and its totals.
     """
 
     vectors: NDArray[Any]
@@ -54,10 +69,18 @@ class Field:
     height: int
     block: int
     ref: int = -1
+    subpel_points: NDArray[np.float64] | float = 0.0
+    depth: int = 8
+    precision: int = 1
+    filter: str = "h264"
     diagnostics: dict[str, Any] = dataclasses.field(default_factory=dict)
+    _parts: Table | None = None
+    _bits: int | None = None
 
     def table(self) -> Table:
         """A structured array with a row for each block, in raster order: the columns of vectors.csv."""
+        if self._parts is not None:
+            return self._parts.copy()
         xs, ys = np.arange(0, self.width, self.block), np.arange(0, self.height, self.block)[:, None]
         if np.shape(self.vectors) != (len(ys), len(xs), 2):
             raise InputError(
@@ -69,8 +92,15 @@ class Field:
         rows["w"] = block_sides(self.width, self.block)
         rows["h"] = block_sides(self.height, self.block)[:, None]
         rows["dx"], rows["dy"] = self.vectors[..., 0], self.vectors[..., 1]
-        rows["cost"], rows["points"] = self.cost, self.points
+        rows["cost"], rows["points"], rows["subpel_points"] = self.cost, self.points, self.subpel_points
         return rows.ravel()
+
+    @property
+    def bits(self) -> int:
+        """What H.264 would spend on the vectors, in quarter pixels or at precision 8 in eighths."""
+        if self._bits is not None:
+            return self._bits
+        return count_bits((max(self.precision, 4) * self.vectors).astype(np.int32))
 
     def __repr__(self) -> str:
         rows, cols = self.cost.shape

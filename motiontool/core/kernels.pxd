@@ -19,6 +19,17 @@ cdef extern from "kernels.h" nogil:
     ctypedef int64_t (*mt_mismatches_fn)(
         const uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int, int
     ) noexcept nogil
+    ctypedef struct mt_filter:
+        int across[6]
+        int down[6]
+        int has_across, has_down, is_h264, corner_x, corner_y, corner_weight, shift
+
+    ctypedef void (*mt_filter_fn)(
+        uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int, const mt_filter *, int
+    ) noexcept nogil
+    ctypedef void (*mt_average_fn)(
+        uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int
+    ) noexcept nogil
     ctypedef void (*mt_halve_fn)(uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int) noexcept nogil
     ctypedef void (*mt_tensor_fn)(const uint8_t *, ptrdiff_t, int, int, int64_t *) noexcept nogil
     ctypedef void (*mt_change_fn)(
@@ -31,6 +42,8 @@ cdef extern from "kernels.h" nogil:
         mt_cost_fn ssd[MT_SHAPES]
         mt_cost_fn satd, subsad
         mt_mismatches_fn mismatches
+        mt_filter_fn filter
+        mt_average_fn average
         mt_halve_fn halve
         mt_tensor_fn tensor
         mt_change_fn gradient_change

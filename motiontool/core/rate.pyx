@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t
 
 
 def count_bits(const int32_t[:, :, ::1] vectors):
-    """The bits of a (rows, cols, 2) field in quarter pixels, each vector against its median predictor."""
+    """The bits of a (rows, cols, 2) field in whole units, each vector against its median predictor."""
     cdef Py_ssize_t row, col, total = 0
     for row in range(vectors.shape[0]):
         for col in range(vectors.shape[1]):

@@ -28,6 +28,11 @@ cdef class Search:
         """Decides what to probe for one block."""
 
 
+cdef class Refiner:
+    cdef void refine(self, Block block) noexcept nogil:
+        """Moves the block's final vector between the pixels."""
+
+
 cdef class CompiledFunction(Search):
     """A search that is a plain function of a compiled module, called without the GIL."""
 
@@ -57,20 +62,20 @@ cdef class PythonFunction(Search):
                 self.failure = error  # Compiled callers cannot pass it up.
 
 
-def search_blocks(Search search not None, Block block not None, const Py_ssize_t[::1] indices):
+def search_blocks(Search search not None, Block block not None, const Py_ssize_t[::1] indices, Refiner refiner=None):
     """Searches the blocks at these raster indices, in order."""
     cdef Py_ssize_t cols = block.scene.cols, count = cols * block.scene.rows
     with nogil:
         for i in range(indices.shape[0]):
             if 0 <= indices[i] < count:
                 block.start(indices[i] % cols, indices[i] // cols)
-                search.search(block)
+                search_block(search, refiner, block)
                 block.finish()
     if search.failure is not None:
         raise search.failure
 
 
-def scan(Search search not None, Scene scene not None, int threads=1):
+def scan(Search search not None, Scene scene not None, int threads=1, Refiner refiner=None):
     """Fills `scene.motion`. More than one thread suits only a search whose blocks ignore each other."""
     order = search.prepare(scene)
     order = np.arange(scene.rows * scene.cols, dtype=np.intp) if order is None else np.asarray(order, np.intp)
@@ -83,7 +88,7 @@ def scan(Search search not None, Scene scene not None, int threads=1):
     def work(block):
         try:
             for start in starts:
-                search_blocks(search, block, order[start : start + size])
+                search_blocks(search, block, order[start : start + size], refiner)
         finally:
             deque(starts, maxlen=0)  # Leaves the other threads nothing to do after Ctrl-C.
 

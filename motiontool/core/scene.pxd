@@ -8,8 +8,9 @@ from motiontool.core.plane cimport Plane
 cdef struct Motion:
     int32_t dx, dy            # the whole-pixel winner
     int32_t fine_dx, fine_dy  # the final vector, in eighths of a pixel
-    int64_t cost
-    double points
+    int64_t cost              # of the whole-pixel winner
+    int64_t distortion, rate  # of the final vector
+    double points, subpel_points
     int64_t done
 
 
@@ -28,10 +29,10 @@ cdef class Scene:
     cdef public Py_ssize_t traced
 
     # What the evaluator compares: the pictures or their bit planes, padded as the settings ask.
-    cdef Plane source, target
+    cdef readonly Plane source, target
     cdef Kernel kernel
     cdef bint bit_planes
-    cdef int tolerance
+    cdef int tolerance, rate_shift
     cdef readonly int64_t rate_weight
     cdef readonly object previous_motion
     cdef bytearray motion_store, history_store

@@ -11,6 +11,7 @@ MOTION: np.dtype[np.void]
 class Scene:
     current: Plane
     reference: Plane
+    target: Plane
     settings: Settings
     width: int
     height: int

@@ -13,7 +13,8 @@ from motiontool.errors import InputError
 
 KERNELS = {"sad": SAD, "ssd": SSD, "satd": SATD, "subsad": SUBSAD, "mismatches": MISMATCHES}
 MOTION = np.dtype(
-    [(name, "i4") for name in ("dx", "dy", "fine_dx", "fine_dy")] + [("cost", "i8"), ("points", "f8"), ("done", "i8")]
+    [(name, "i4") for name in ("dx", "dy", "fine_dx", "fine_dy")]
+    + [("cost", "i8"), ("distortion", "i8"), ("rate", "i8"), ("points", "f8"), ("subpel_points", "f8"), ("done", "i8")]
 )
 assert MOTION.itemsize == sizeof(Motion)
 
@@ -42,6 +43,7 @@ cdef class Scene:
         self.kernel = KERNELS[COSTS[settings.cost].kernel]
         self.bit_planes = COSTS[settings.cost].bit_planes
         self.rate_weight = rate_weight(settings.qp, settings.cost, self.depth)
+        self.rate_shift = 0 if settings.precision == 8 else 1  # From eighths to the unit that vectors are coded in.
         if self.bit_planes:
             transform = TRANSFORMS[settings.cost]
             current = Plane(transform(current.array, self.depth), 8)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import builtins
 from typing import NamedTuple, TypedDict
 
 from motiontool.core.costs import COSTS
@@ -12,6 +13,8 @@ MAX_BLOCK = 64
 MAX_RANGE = 1024
 MAX_DISTANCE = 64
 MAX_OFFSET = 128
+FILTERS = ("h264", "avs", "bilinear")
+DEFAULT_QP = 28
 
 
 class Settings(NamedTuple):
@@ -22,15 +25,38 @@ class Settings(NamedTuple):
     distance: int = 1
     qp: int | None = None
     mpc_threshold: int = 12
+    precision: int = 1
+    subpel: str = "hfps"
+    filter: str = "h264"
+    refs: int = 1
+    bipred: bool = False
+    partitions: bool = False
+
+    @property
+    def is_modelled(self) -> bool:
+        return self.precision > 1 and self.subpel.startswith("model")
+
+    @property
+    def offsets(self) -> list[int]:
+        """From a frame to each of its references. A frame is predicted if it has the first."""
+        main = [-self.distance - (1 if self.distance > 0 else -1) * step for step in builtins.range(self.refs)]
+        return main + [-offset for offset in main if self.bipred]
 
     def check(self) -> None:
         """Refuses combinations that make no sense."""
         if self.distance == 0:
             raise InputError("distance cannot be 0: a frame would predict itself. Give 1 for the previous frame.")
+        if self.partitions and self.block != 16:
+            raise InputError(f"partitions split 16x16 macroblocks, but block is {self.block}. Drop one of the two.")
+        if (self.precision > 1 or self.bipred) and COSTS[self.cost].bit_planes:
+            raise InputError(
+                f"The {self.cost} cost compares bit planes, which cannot be interpolated or averaged. "
+                "Drop precision and bipred, or use another cost."
+            )
         if self.qp is not None and COSTS[self.cost].kernel == "mismatches":
             raise InputError(
-                f"qp cannot go with the {self.cost} cost: λ weighs bits against sample errors, and {self.cost} "
-                "counts pixels. Drop qp, or use sad, satd or ssd."
+                f"qp and partitions cannot go with the {self.cost} cost: λ weighs bits against sample errors, "
+                "and this one counts pixels. Drop them, or use sad, satd or ssd."
             )
 
     def as_dict(self) -> dict[str, Value]:
@@ -47,6 +73,12 @@ class SearchOptions(TypedDict, total=False):
     distance: int
     qp: int | None
     mpc_threshold: int
+    precision: int
+    subpel: str
+    filter: str
+    refs: int
+    bipred: bool
+    partitions: bool
 
 
 def _option(
@@ -71,8 +103,24 @@ OPTIONS = {
             "Keep candidates inside the frame, or extend it by repeating its edges.",
             choices=("inside", "extend"),
         ),
-        _option("distance", int, "How many frames back the reference lies.", bounds=(1, MAX_DISTANCE)),
+        _option(
+            "distance",
+            int,
+            "How many frames back the reference lies; negative for a later one.",
+            bounds=(-MAX_DISTANCE, MAX_DISTANCE),
+        ),
         _option("qp", int, "Add λ times the vector's bits to its cost, with H.264's λ for this QP.", bounds=(0, 51)),
         _option("mpc_threshold", int, "Largest 8-bit difference that the mpc cost calls a match.", bounds=(0, 254)),
+        _option("precision", int, "Positions a pixel: 4 gives quarter-pixel vectors.", choices=(1, 2, 4, 8)),
+        _option(
+            "subpel",
+            str,
+            "How vectors are refined between pixels. The models are reconstructed.",
+            choices=("hfps", "full", "model1", "model2", "model3"),
+        ),
+        _option("filter", str, "How luma is interpolated between pixels.", choices=FILTERS),
+        _option("refs", int, "Choose each block's reference among this many frames.", bounds=(1, 16)),
+        _option("bipred", bool, "Also search later frames, and average two blocks where that is better."),
+        _option("partitions", bool, f"Split 16x16 blocks down to 4x4 where it pays, at --qp or else {DEFAULT_QP}."),
     )
 }

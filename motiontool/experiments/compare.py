@@ -32,6 +32,7 @@ class Result(NamedTuple):
     points_percent: float | None
     mv_bits: float
     search_seconds: float
+    subpel_points_per_block: float
 
 
 def estimate_job(sequence: Sequence, spec: Spec, folder: Path | None) -> dict[str, Any]:
@@ -50,8 +51,14 @@ def _result(job: Job, summary: dict[str, Any], first: dict[str, Any] | None) -> 
         loss = 0.0 if psnr == _psnr(first["psnr_y_mean"]) else _psnr(first["psnr_y_mean"]) - psnr
         percent = 100 * points / first["points_per_block"]
     return Result(
-        *(job.clip.label, job.spec.label, summary["frames"], psnr, _psnr(summary["psnr_y_pooled"])),
-        *(loss, points, percent, summary["mv_bits"], summary["timing"]["search_seconds"]),
+        sequence=job.clip.label,
+        algorithm=job.spec.label,
+        psnr_y_mean=psnr,
+        psnr_y_pooled=_psnr(summary["psnr_y_pooled"]),
+        psnr_loss=loss,
+        points_percent=percent,
+        search_seconds=summary["timing"]["search_seconds"],
+        **{name: summary[name] for name in ("frames", "points_per_block", "mv_bits", "subpel_points_per_block")},
     )
 
 
@@ -66,7 +73,11 @@ def means_of(results: list[Result]) -> list[Result]:
     for algorithm in dict.fromkeys(result.algorithm for result in results):
         rows = [result for result in results if result.algorithm == algorithm]
         if len(rows) == sequences:
-            figures: dict[str, Any] = {name: _mean(getattr(row, name) for row in rows) for name in Result._fields[3:-1]}
+            figures: dict[str, Any] = {
+                name: _mean(getattr(row, name) for row in rows)
+                for name in Result._fields[3:]
+                if name != "search_seconds"
+            }
             seconds = sum(row.search_seconds for row in rows)
             means.append(Result("Mean", algorithm, sum(row.frames for row in rows), search_seconds=seconds, **figures))
     return means

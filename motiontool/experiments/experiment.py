@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import os
 import re
 import tomllib
 from collections.abc import Collection
@@ -119,7 +120,8 @@ def _request(item: object, folder: Path) -> Request:
     )
     if not keys.get("path") or "\0" in keys["path"]:
         raise InputError('a [[sequence]] has no usable path. Add path = "clip.y4m".')
-    return Request(str(folder / Path(keys.pop("path")).expanduser()), keys.pop("name", "").strip() or None, keys)
+    path = os.path.expanduser(keys.pop("path"))  # noqa: PTH111 - pathlib's raises for a name such as ~draft.y4m.
+    return Request(str(folder / path), keys.pop("name", "").strip() or None, keys)
 
 
 def _expand(sweep: object) -> list[str]:

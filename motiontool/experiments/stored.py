@@ -65,7 +65,7 @@ class StoredResults:
         """Of each frame's vectors."""
         found: dict[Key, dict[int, int]] = defaultdict(dict)
         if not self.is_batch and (self.folder / "vectors.csv").is_file():
-            with VectorFile(self.folder / "vectors.csv") as vectors:
+            with VectorFile(self.folder / "vectors.csv", luma_filter="h264") as vectors:
                 found[self._single_key()] = {frame: checksum(vectors.rows(frame)) for frame in vectors.frames}
         elif (self.folder / "checksums.csv").is_file():
             for key, sheet, cells in self._rows("checksums.csv", "frame", "checksum"):

@@ -19,13 +19,15 @@ FFMPEG_ROW = b"%d,%2d,%2d,%2d,%4d,%4d,%4d,%4d,0x0,%4d,%4d,%4d\n"
 
 
 def write_dense_flow(file: IO[bytes], field: Field) -> None:
+    """Vectors into other references are scaled to the main one, as if the motion were steady."""
     table = field.table()
-    write_flo(file, np.stack([table["dx"], table["dy"]], axis=-1).astype(np.float32)[row_at_each_pixel(table)])
+    vectors = np.stack([table["dx"], table["dy"]], axis=-1) * field.ref / table["ref"][:, None] + 0.0
+    write_flo(file, vectors.astype(np.float32)[row_at_each_pixel(table)])
 
 
-def ffmpeg_rows(index: int, field: Field, scale: int) -> bytes:
+def ffmpeg_rows(index: int, field: Field) -> bytes:
     """As FFmpeg's extract_mvs example prints them: frames from 1, block centres, and the source truncated."""
-    table = field.table()
+    table, scale = field.table(), field.precision
     x, y = table["x"] + table["w"] // 2, table["y"] + table["h"] // 2
     columns = [np.full(len(table), index + 1), np.sign(table["ref"]), table["w"], table["h"]]
     columns += [x + np.trunc(table["dx"]), y + np.trunc(table["dy"]), x, y]
@@ -44,8 +46,8 @@ def yuview_header(name: str, size: tuple[int, int], fps: float, scale: int, cost
     return "".join(f"%;{line}\n" for line in lines).encode()
 
 
-def yuview_rows(index: int, field: Field, scale: int) -> bytes:
-    table = field.table()
+def yuview_rows(index: int, field: Field) -> bytes:
+    table, scale = field.table(), field.precision
     ones = np.ones(len(table))
     block = [index * ones, table["x"], table["y"], table["w"], table["h"]]
     vectors = np.array([*block, 0 * ones, scale * table["dx"], scale * table["dy"]])

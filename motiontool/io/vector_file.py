@@ -11,11 +11,13 @@ from typing import Self
 
 import numpy as np
 
-from motiontool.core.field import ROW, Table
+from motiontool.core.field import ROW, Table, is_second_row
 from motiontool.core.frame import MAX_SIDE
-from motiontool.core.settings import MAX_BLOCK, MAX_OFFSET
+from motiontool.core.settings import FILTERS, MAX_BLOCK, MAX_OFFSET
 from motiontool.errors import InputError
+from motiontool.io.folder import read_summary
 from motiontool.io.sheet import Sheet
+from motiontool.io.source import warn
 
 WHOLE_COLUMNS = ("frame", "ref", "x", "y", "w", "h")
 ROWS_PER_CHUNK = 1 << 16
@@ -28,8 +30,9 @@ class VectorFile:
     named in `figures` are read.
     """
 
-    def __init__(self, path: Path, figures: Sequence[str] = ()) -> None:
+    def __init__(self, path: Path, figures: Sequence[str] = (), luma_filter: str | None = None) -> None:
         self.path, self._columns = path, (*WHOLE_COLUMNS, "dx", "dy", *figures)
+        self._has_fractions = False
         self.offsets: set[int] = set()
         self._spool = tempfile.TemporaryFile()  # noqa: SIM115
         self._pieces: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
@@ -39,6 +42,7 @@ class VectorFile:
                     self._store(np.array(chunk, np.float64))
             if not self._pieces:
                 raise InputError(f"{path} has no rows under its header. Give the vectors.csv of a finished run.")
+            self.filter = luma_filter or self._recorded_filter()
         except BaseException:
             self._spool.close()
             raise
@@ -69,15 +73,28 @@ class VectorFile:
                 f"{self.path}: the blocks of frame {frame} span {reach[0]}x{reach[1]}, but the input is "
                 f"{width}x{height}. Give the --size and --crop of the run that wrote it, and all of its rows."
             )
-        if fault := _coverage_fault(table):
-            raise InputError(f"{self.path}: in frame {frame}, {fault}. Each block needs exactly one row.")
+        if fault := _coverage_fault(table[~is_second_row(table)]):
+            raise InputError(
+                f"{self.path}: in frame {frame}, {fault}. "
+                "Each block needs one row, or two for an earlier and a later reference."
+            )
         return table
+
+    def _recorded_filter(self) -> str:
+        """The vectors do not say how they were interpolated, but the summary of their run does."""
+        settings = (read_summary(self.path.parent) or {}).get("settings") if self._has_fractions else None
+        if isinstance(settings, dict) and settings.get("filter") in FILTERS:
+            return str(settings["filter"])
+        if self._has_fractions:
+            warn(f"{self.path} has no summary.json beside it, so the {FILTERS[0]} filter is assumed. See --filter.")
+        return FILTERS[0]
 
     def _store(self, cells: np.ndarray) -> None:
         cells = cells[np.argsort(cells[:, 0], kind="stable")]
         table = np.zeros(len(cells), ROW)
         for number, column in enumerate(self._columns[1:], 1):
             table[column] = cells[:, number]
+        self._has_fractions |= bool(np.any(cells[:, 6:8] % 1))
         self.offsets.update(np.unique(table["ref"]).tolist())
         frames, starts = np.unique(cells[:, 0], return_index=True)
         for frame, rows in zip(frames, np.split(table, starts[1:]), strict=True):
@@ -107,8 +124,11 @@ def _chunks(sheet: Sheet, figures: Sequence[str]) -> Iterator[list[tuple[float, 
                 f"the block is {w}x{h} at ({x}, {y})",
                 f"Its sides must be 1 to {MAX_BLOCK}, within the picture.",
             )
-        if not (abs(dx) <= MAX_SIDE and abs(dy) <= MAX_SIDE) or dx % 1 or dy % 1:
-            raise sheet.error(f"the vector is ({dx}, {dy})", f"Give whole pixels, up to {MAX_SIDE}.")
+        if not (abs(dx) <= MAX_SIDE and abs(dy) <= MAX_SIDE) or 8 * dx % 1 or 8 * dy % 1:
+            raise sheet.error(
+                f"the vector is ({dx}, {dy})",
+                f"Give multiples of 0.125 up to {MAX_SIDE}; a spreadsheet may have rounded them.",
+            )
         values = [sheet.number(cells, column) for column in figures]
         if not all(map(math.isfinite, values)):
             raise sheet.error(f"{' or '.join(figures)} is not finite", "Restore the row.")

@@ -8,7 +8,7 @@ from motiontool.core.field import Field
 from motiontool.io.rowtext import format_rows
 from motiontool.io.tables import csv_line
 
-COLUMNS = ("frame", "ref", "x", "y", "w", "h", "dx", "dy", "cost", "points")
+COLUMNS = ("frame", "ref", "x", "y", "w", "h", "dx", "dy", "cost", "points", "subpel_points")
 
 
 class VectorWriter:

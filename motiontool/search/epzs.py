@@ -111,6 +111,7 @@ class Epzs(Zonal):
                     self.earlier(block, place % 3 - 1, place // 3 - 1)
         if self.window and centre_is_poor:
             self.window_predictors(block)
+        self.remembered(block, 0, 0)  # For a partition, its macroblock's vector.
 
     def spatial(self, block: Block, right: int, down: int, missing_dx: int, missing_dy: int) -> None:
         if block.has_neighbour(right, down):

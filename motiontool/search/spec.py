@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from motiontool.core.costs import COSTS
 from motiontool.core.parameter import Value
-from motiontool.core.settings import OPTIONS, Settings
+from motiontool.core.settings import DEFAULT_QP, OPTIONS, Settings
 from motiontool.errors import CombinationError, InputError, InputTypeError, suggest
 from motiontool.search import registry
 from motiontool.search.entry import Entry
@@ -49,6 +49,8 @@ def parse_spec(text: str, options: Mapping[str, object] | None = None) -> Spec:
         except InputError as error:
             raise InputError(f"{label}: {error}") from None
     settings = Settings(**{key: values.pop(key) for key in OPTIONS})
+    if settings.partitions and settings.qp is None:
+        settings = settings._replace(qp=DEFAULT_QP)
     settings.check()
     if entry.sad_only and COSTS[settings.cost].kernel != "sad":
         raise CombinationError(f"'{entry.name}' cannot use the {settings.cost} cost: {entry.sad_only}. Use sad or mad.")

@@ -2,7 +2,7 @@ cimport cython
 
 from motiontool.core.block cimport Block
 from motiontool.core.scan cimport Search
-from motiontool.search.patterns cimport small_diamond, step_hexagon, step_small_diamond
+from motiontool.search.patterns cimport probe_neighbour, small_diamond, step_hexagon, step_small_diamond
 
 cdef (int, int) truncated_predictor(Block block) noexcept nogil
 cdef void cross(Block block, int x, int y, int width, int height) noexcept nogil

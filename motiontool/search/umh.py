@@ -3,7 +3,8 @@
 from motiontool.core.block import Block
 from motiontool.core.scan import Search
 from motiontool.core.scene import Scene
-from motiontool.search.patterns import small_diamond, step_hexagon, step_small_diamond
+from motiontool.core.settings import DEFAULT_QP
+from motiontool.search.patterns import probe_neighbour, small_diamond, step_hexagon, step_small_diamond
 
 
 def truncated_predictor(block: Block) -> tuple[int, int]:
@@ -56,7 +57,7 @@ class MultiHexagon(Search):
         self.dynamic_range = dynamic_range
 
     def prepare(self, scene: Scene) -> None:
-        qp = 28 if scene.settings.qp is None else scene.settings.qp
+        qp = DEFAULT_QP if scene.settings.qp is None else scene.settings.qp
         self.scale = (0.7 + 0.3 * (scene.width // 176)) * (1 - 0.9 * qp / 51)
 
     def search(self, block: Block) -> None:
@@ -74,6 +75,7 @@ class MultiHexagon(Search):
         if block.cost < block.threshold(750 * self.scale):
             return
 
+        probe_neighbour(block, 0, 0)  # For a partition, its macroblock's vector.
         step_small_diamond(block)
         cross(block, block.dx, block.dy, reach, reach // 2)
         x, y = block.dx, block.dy

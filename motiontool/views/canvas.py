@@ -70,7 +70,7 @@ def scale_key(scale: str, low: str, high: str, text: str) -> Image.Image:
 def swatch_key(names: Sequence[str], colours: Sequence[Colour]) -> Image.Image:
     key, draw = blank_key()
     for number, (name, colour) in enumerate(zip(names, colours, strict=True)):
-        left = 8 + 150 * number
+        left = 8 + 180 * number
         draw.rectangle((left, 13, left + 18, 31), colour)
         draw.text((left + 26, 22), name, INK, font(14), "lm")
     return key

@@ -19,6 +19,7 @@ from motiontool.views import canvas
 from motiontool.views.shots import Shot
 
 ARROW, OUTLINE = (255, 225, 60), (0, 0, 0)
+FARTHER, OPPOSITE = (255, 120, 200), (80, 230, 255)
 CLASS_COLOURS = {
     "class": ((213, 94, 0), (240, 228, 66), (0, 114, 178)),
     "region": ((0, 114, 178), (213, 94, 0), (240, 228, 66)),
@@ -51,16 +52,23 @@ class Painter:
         picture = self._enlarged(shot, to_rgb(shot.current, self._full_range), Image.Resampling.BICUBIC)
         layer = Image.new("RGBA", (picture.width * SMOOTHING, picture.height * SMOOTHING))
         draw, scale = ImageDraw.Draw(layer), self._zoom * SMOOTHING
-        rows = shot.table[["x", "y", "w", "h", "dx", "dy"]].tolist()
+        rows = shot.table[["ref", "x", "y", "w", "h", "dx", "dy"]].tolist()
         if shot.is_partitioned:
             self._outline_partitions(draw, shot, scale)
         weight = 2 if min(shot.block, 16) * self._zoom >= 32 else 1
-        for colour, width in ((OUTLINE, (weight + 1.5) * SMOOTHING), (ARROW, weight * SMOOTHING)):
-            for x, y, w, h, dx, dy in rows:
+        refs = sorted({row[0] for row in rows}, key=lambda ref: (abs(ref), ref))
+        colours = {ref: ARROW if ref == refs[0] else FARTHER if ref * refs[0] > 0 else OPPOSITE for ref in refs}
+        for is_outline, width in ((True, (weight + 1.5) * SMOOTHING), (False, weight * SMOOTHING)):
+            for ref, x, y, w, h, dx, dy in rows:
+                colour = OUTLINE if is_outline else colours[ref]
                 _draw_arrow(draw, complex(x + w / 2, y + h / 2) * scale, complex(dx, dy) * scale, colour, round(width))
         layer = layer.reduce(SMOOTHING)
         picture.paste(layer, mask=layer)
         key = canvas.text_key("Each arrow points to where its block lies in the reference.")
+        if len(refs) > 1:
+            key = canvas.swatch_key(
+                ("nearest reference", "a farther one", "the other direction"), (ARROW, FARTHER, OPPOSITE)
+            )
         return canvas.framed(picture, self._caption(shot, "vectors"), key)
 
     def flow(self, shot: Shot) -> Image.Image:

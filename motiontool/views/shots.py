@@ -25,11 +25,12 @@ class Shot(NamedTuple):
     table: Table
     diagnostics: dict[str, Any]
     trace: Trace | None = None
+    side: int | None = None
 
     @property
     def block(self) -> int:
-        """The side of the largest block."""
-        return int(max(self.table["w"].max(), self.table["h"].max()))
+        """The side of the blocks, before any partitioning."""
+        return self.side or int(max(self.table["w"].max(), self.table["h"].max()))
 
     @property
     def is_partitioned(self) -> bool:
@@ -42,7 +43,9 @@ def searched_shots(sequence: Sequence, spec: Spec, threads: int, watched: tuple[
     for frame, result in checked_steps(sequence, estimator):
         if result:
             field = result.field
-            yield Shot(spec.label, frame, result.prediction, field.table(), field.diagnostics, estimator.trace)
+            yield Shot(
+                spec.label, frame, result.prediction, field.table(), field.diagnostics, estimator.trace, field.block
+            )
 
 
 def stored_shots(sequence: Sequence, vectors: VectorFile) -> Iterator[Shot]:

@@ -49,6 +49,10 @@ def comparison_table(results: Sequence[Result], with_sequence: bool = True) -> T
         ]
         for result in results
     ]
+    if any(result.subpel_points_per_block for result in results):
+        header.insert(6, "Sub-pixel points")
+        for row, result in zip(rows, results, strict=True):
+            row.insert(6, figure(result.subpel_points_per_block, 2))
     return TextTable(header, rows, 2) if with_sequence else TextTable(header[1:], [row[1:] for row in rows], 1)
 
 

@@ -109,6 +109,7 @@ static AVX2 int64_t ssd_8x8_12_avx2(COST_PARAMS) {
 }
 
 void mt_fill_avx2(mt_kernels *kernels, int depth) {
+    mt_fill_filter_avx2(kernels, depth);
     mt_fill_satd_avx2(kernels, depth);
     mt_fill_surface_avx2(kernels, depth);
     if (depth == 8) {

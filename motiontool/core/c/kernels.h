@@ -47,6 +47,23 @@ typedef uint32_t (*mt_surface_fn)(const uint8_t *block, ptrdiff_t block_stride, 
 typedef void (*mt_bilinear_fn)(uint8_t *dst, ptrdiff_t dst_stride, const uint8_t *src, ptrdiff_t src_stride,
                                int w, int h, int fx, int fy);
 
+/* A separable filter with taps at offsets -2 to 3, either of which may be absent. `corner_weight` times the
+ * sample at that corner is added before the rounding shift. `is_h264` promises that standard's taps. */
+typedef struct {
+    int across[6], down[6];
+    int has_across, has_down, is_h264;
+    int corner_x, corner_y, corner_weight;
+    int shift;
+} mt_filter;
+
+/* Filters a block, and clips it to 0..peak. Reads two samples before it and three after, on both axes. */
+typedef void (*mt_filter_fn)(uint8_t *dst, ptrdiff_t dst_stride, const uint8_t *src, ptrdiff_t src_stride, int w,
+                             int h, const mt_filter *filter, int peak);
+
+/* (a + b + 1) >> 1. `dst` may be `a`. */
+typedef void (*mt_average_fn)(uint8_t *dst, ptrdiff_t dst_stride, const uint8_t *a, ptrdiff_t a_stride,
+                              const uint8_t *b, ptrdiff_t b_stride, int w, int h);
+
 /* How many samples of two w x h areas differ by more than `tolerance`. */
 typedef int64_t (*mt_mismatches_fn)(const uint8_t *a, ptrdiff_t a_stride, const uint8_t *b, ptrdiff_t b_stride,
                                     int w, int h, int tolerance);
@@ -72,6 +89,8 @@ typedef struct {
     mt_cost_fn satd;   /* Half the sum of 4 x 4 Hadamard coefficients. Missing samples count as equal. */
     mt_cost_fn subsad; /* The SAD of the even columns of the even rows. */
     mt_mismatches_fn mismatches;
+    mt_filter_fn filter;
+    mt_average_fn average;
     mt_halve_fn halve;
     mt_tensor_fn tensor;
     mt_change_fn gradient_change;

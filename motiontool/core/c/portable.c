@@ -1,7 +1,7 @@
 /* The reference: every SIMD kernel must give exactly these results. */
 #include <stdlib.h>
 
-#include "samples.h"
+#include "filter.h"
 
 MT_INLINE int64_t sad(COST_PARAMS, int bytes) {
     int64_t total = 0;
@@ -59,6 +59,11 @@ MT_INLINE int64_t mismatches(COST_PARAMS, int tolerance, int bytes) {
     return total;
 }
 
+MT_INLINE void average(uint8_t *dst, ptrdiff_t dst_stride, COST_PARAMS, int bytes) {
+    for (int y = 0; y < h; y++, dst += dst_stride, a += a_stride, b += b_stride)
+        for (int x = 0; x < w; x++) set_sample(dst, x, (sample(a, x, bytes) + sample(b, x, bytes) + 1) >> 1, bytes);
+}
+
 MT_INLINE void halve(FILTER_PARAMS, int bytes) {
     for (int y = 0; y < h; y++, dst += dst_stride, src += 2 * src_stride)
         for (int x = 0; x < w; x++) {
@@ -111,6 +116,10 @@ int64_t mt_subsad_8_c(COST_PARAMS) { return subsad(COST_ARGS, 1); }
 static int64_t subsad_16_c(COST_PARAMS) { return subsad(COST_ARGS, 2); }
 int64_t mt_mismatches_8_c(COST_PARAMS, int tolerance) { return mismatches(COST_ARGS, tolerance, 1); }
 static int64_t mismatches_16_c(COST_PARAMS, int tolerance) { return mismatches(COST_ARGS, tolerance, 2); }
+static void filter_8_c(FILTER_PARAMS, const mt_filter *taps, int peak) { filter(FILTER_ARGS, taps, peak, 1); }
+static void filter_16_c(FILTER_PARAMS, const mt_filter *taps, int peak) { filter(FILTER_ARGS, taps, peak, 2); }
+void mt_average_8_c(uint8_t *dst, ptrdiff_t dst_stride, COST_PARAMS) { average(dst, dst_stride, COST_ARGS, 1); }
+void mt_average_16_c(uint8_t *dst, ptrdiff_t dst_stride, COST_PARAMS) { average(dst, dst_stride, COST_ARGS, 2); }
 void mt_halve_8_c(FILTER_PARAMS) { halve(FILTER_ARGS, 1); }
 static void halve_16_c(FILTER_PARAMS) { halve(FILTER_ARGS, 2); }
 void mt_tensor_8_c(const uint8_t *src, ptrdiff_t stride, int w, int h, int64_t *sums) {
@@ -141,6 +150,8 @@ void mt_fill_portable(mt_kernels *kernels, int depth) {
     kernels->satd = narrow ? mt_satd_8_c : mt_satd_16_c;
     kernels->subsad = narrow ? mt_subsad_8_c : subsad_16_c;
     kernels->mismatches = narrow ? mt_mismatches_8_c : mismatches_16_c;
+    kernels->filter = narrow ? filter_8_c : filter_16_c;
+    kernels->average = narrow ? mt_average_8_c : mt_average_16_c;
     kernels->halve = narrow ? mt_halve_8_c : halve_16_c;
     kernels->tensor = narrow ? mt_tensor_8_c : tensor_16_c;
     kernels->gradient_change = narrow ? mt_gradient_change_8_c : gradient_change_16_c;

@@ -48,6 +48,8 @@ int64_t mt_satd_8_c(COST_PARAMS);
 int64_t mt_satd_16_c(COST_PARAMS);
 int64_t mt_subsad_8_c(COST_PARAMS);
 int64_t mt_mismatches_8_c(COST_PARAMS, int tolerance);
+void mt_average_8_c(uint8_t *dst, ptrdiff_t dst_stride, COST_PARAMS);
+void mt_average_16_c(uint8_t *dst, ptrdiff_t dst_stride, COST_PARAMS);
 void mt_halve_8_c(FILTER_PARAMS);
 void mt_tensor_8_c(const uint8_t *src, ptrdiff_t stride, int w, int h, int64_t *sums);
 void mt_gradient_change_8_c(COST_PARAMS, int64_t *sums);

@@ -191,7 +191,29 @@ static void bilinear_8_sse2(FILTER_PARAMS, int fx, int fy) {
     if (x < w) mt_bilinear_8_c(dst + x, dst_stride, src + x, src_stride, w - x, h, fx, fy);
 }
 
+static void average_8_sse2(uint8_t *dst, ptrdiff_t dst_stride, COST_PARAMS) {
+    int x = 0;
+    for (; x + 16 <= w; x += 16) {
+        UNROLL(4)
+        for (ptrdiff_t y = 0; y < h; y++)
+            store16(dst + y * dst_stride + x, _mm_avg_epu8(load16(a + y * a_stride + x), load16(b + y * b_stride + x)));
+    }
+    for (; x + 8 <= w; x += 8)
+        for (ptrdiff_t y = 0; y < h; y++)
+            store8(dst + y * dst_stride + x, _mm_avg_epu8(load8(a + y * a_stride + x), load8(b + y * b_stride + x)));
+    if (x < w) mt_average_8_c(dst + x, dst_stride, a + x, a_stride, b + x, b_stride, w - x, h);
+}
+
+static void average_16_sse2(uint8_t *dst, ptrdiff_t dst_stride, COST_PARAMS) {
+    int x = 0;
+    for (; x + 16 <= 2 * w; x += 16)
+        for (ptrdiff_t y = 0; y < h; y++)
+            store16(dst + y * dst_stride + x, _mm_avg_epu16(load16(a + y * a_stride + x), load16(b + y * b_stride + x)));
+    if (x < 2 * w) mt_average_16_c(dst + x, dst_stride, a + x, a_stride, b + x, b_stride, w - x / 2, h);
+}
+
 void mt_fill_sse2(mt_kernels *kernels, int depth) {
+    kernels->average = depth == 8 ? average_8_sse2 : average_16_sse2;
     if (depth > 8) {
         for (int shape = 0; shape < MT_SHAPES; shape++)
             if (shape != MT_4X4) kernels->sad[shape] = mt_sad_16_sse2;

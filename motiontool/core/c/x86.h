@@ -75,6 +75,7 @@ int64_t mt_ssd_8_sse2(COST_PARAMS);
 uint32_t mt_surface_8_sse2(SURFACE_PARAMS);
 uint32_t mt_surface_16_sse2(SURFACE_PARAMS);
 
+void mt_fill_filter_avx2(mt_kernels *kernels, int depth);
 void mt_fill_satd_avx2(mt_kernels *kernels, int depth);
 void mt_fill_surface_avx2(mt_kernels *kernels, int depth);
 

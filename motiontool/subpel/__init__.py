@@ -1,0 +1,1 @@
+"""Interpolation filters, and the refinement of vectors between pixels."""

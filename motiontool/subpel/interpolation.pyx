@@ -1,0 +1,137 @@
+# cython: cdivision=True
+"""Samples between the pixels of a luma plane. Positions are in eighths of a pixel; edges repeat."""
+
+cimport cython
+from libc.string cimport memcpy, memset
+
+import numpy as np
+
+from motiontool.core.kernels cimport mt_filter
+from motiontool.core.plane cimport address
+
+from motiontool.core.settings import FILTERS
+from motiontool.errors import InputError, suggest
+
+cdef enum:
+    H264, AVS, BILINEAR
+
+cdef enum:
+    SPARE_SIDE = MT_MAX_BLOCK + 5
+
+# Taps at offsets -2 to 3, and log2 of their sum. AVS has a row for each quarter.
+cdef int[6] H264_TAPS = [1, -5, 20, 20, -5, 1]
+cdef int[4][6] AVS_TAPS = [[0, 0, 1, 0, 0, 0], [-1, -2, 96, 42, -7, 0], [0, -1, 5, 5, -1, 0], [0, -7, 42, 96, -2, -1]]
+cdef int[4] AVS_SHIFTS = [0, 7, 3, 7]
+
+
+@cython.final
+cdef class Interpolator:
+    """With `store`, H.264's three half-pixel planes are made once, which pays when each block needs many."""
+
+    def __cinit__(self, Plane plane not None, str filter, bint store=False):
+        if filter not in FILTERS:
+            raise InputError(f"Unknown filter '{filter}'. {suggest(filter, FILTERS)}")
+        self.plane, self.filter = plane, FILTERS.index(filter)
+        if not store or self.filter != H264:
+            return
+        cdef Plane half
+        cdef int margin = plane.margin, right = plane.width + margin, bottom = plane.height + margin, phase, x, y
+        self.halves = [Plane(np.empty((bottom + margin, right + margin), plane.array.dtype), plane.depth, margin) for _ in range(3)]
+        self.stored[0] = Area(plane.data, plane.stride)
+        for phase in range(1, 4):
+            half = self.halves[phase - 1]
+            with nogil:
+                for y from -margin <= y < bottom by MT_MAX_BLOCK:
+                    for x from -margin <= x < right by MT_MAX_BLOCK:
+                        self.filtered(
+                            8 * x + 4 * (phase & 1), 8 * y + 2 * (phase & 2), min(MT_MAX_BLOCK, right - x),
+                            min(MT_MAX_BLOCK, bottom - y), address(half, x, y), half.stride,
+                        )
+            self.stored[phase] = Area(half.data, half.stride)
+
+    cdef Area predict(self, int x, int y, int w, int h, Buffer *buffer) noexcept nogil:
+        """The w×h samples from (x, y), in `buffer` unless they stand somewhere already."""
+        cdef int margin = self.plane.margin
+        if self.filter != BILINEAR and (x | y) & 1:
+            return self.between(1, x, y, w, h, buffer)
+        if self.filter == H264 and (x | y) & 2:
+            return self.between(2, x, y, w, h, buffer)
+        if (
+            self.stored[0].data != NULL
+            and -margin <= x >> 3 <= self.plane.width + margin - w
+            and -margin <= y >> 3 <= self.plane.height + margin - h
+        ):
+            half = self.stored[(x >> 2 & 1) + (y >> 1 & 2)]
+            return Area(half.data + (y >> 3) * half.stride + (x >> 3) * self.plane.sample_bytes, half.stride)
+        return self.filtered(x, y, w, h, <uint8_t *>buffer, BUFFER_STRIDE)
+
+    cdef Area between(self, int step, int x, int y, int w, int h, Buffer *buffer) noexcept nogil:
+        """The mean of the two nearest samples on the grid of twice the step (H.264, 8.4.2.2.1).
+
+        On a diagonal, those are the two whose coordinates on that grid have an odd sum.
+        """
+        cdef Buffer other
+        cdef int across = x & step, down = y & step
+        if across and down and not (x ^ y) & 2 * step:
+            down = -down
+        first, second = self.predict(x - across, y - down, w, h, buffer), self.predict(x + across, y + down, w, h, &other)
+        self.plane.kernels.average(<uint8_t *>buffer, BUFFER_STRIDE, first.data, first.stride, second.data, second.stride, w, h)
+        return Area(<uint8_t *>buffer, BUFFER_STRIDE)
+
+    cdef Area filtered(self, int x, int y, int w, int h, uint8_t *target, Py_ssize_t stride) noexcept nogil:
+        """For the positions that come straight from the pixels."""
+        cdef uint16_t spare[SPARE_SIDE * SPARE_SIDE]
+        cdef mt_filter taps
+        if not (x | y) & 7:
+            return self.plane.fetch(x >> 3, y >> 3, w, h, target, stride)
+        area = self.plane.fetch((x >> 3) - 2, (y >> 3) - 2, w + 5, h + 5, <uint8_t *>spare, 2 * SPARE_SIDE)
+        source = area.data + 2 * (area.stride + self.plane.sample_bytes)
+        if self.filter == BILINEAR:
+            self.plane.kernels.bilinear(target, stride, source, area.stride, w, h, 2 * (x & 7), 2 * (y & 7))
+        else:
+            describe(&taps, self.filter, x >> 1 & 3, y >> 1 & 3)
+            self.plane.kernels.filter(target, stride, source, area.stride, w, h, &taps, (1 << self.plane.depth) - 1)
+        return Area(target, stride)
+
+    cpdef void probe(self, Block block, int fine_dx, int fine_dy) noexcept nogil:
+        """Offers the block a position between pixels, if that lies in its window."""
+        cdef Buffer buffer
+        if block.scene.target is self.plane and block.allows_fine(fine_dx, fine_dy):
+            area = self.predict(8 * block.x + fine_dx, 8 * block.y + fine_dy, block.width, block.height, &buffer)
+            block.accept_fine(fine_dx, fine_dy, block.measure(area.data, area.stride))
+
+    cdef void measure(self, Block block) noexcept nogil:
+        """Finds the true distortion at the block's final vector."""
+        cdef Buffer buffer
+        area = self.predict(8 * block.x + block.fine_dx, 8 * block.y + block.fine_dy, block.width, block.height, &buffer)
+        block.fine_distortion = block.measure(area.data, area.stride)
+
+    def measure_field(self, Block block not None):
+        """Fills in the distortions that a model of the costs left open."""
+        if block.scene.target is not self.plane:
+            raise ValueError("The block belongs to another scene.")
+        with nogil:
+            for i in range(<Py_ssize_t>block.scene.rows * block.scene.cols):
+                motion = &block.scene.grid[i]
+                if (motion.fine_dx | motion.fine_dy) & 7:
+                    block.start(i % block.scene.cols, i // block.scene.cols)
+                    block.fine_dx, block.fine_dy = motion.fine_dx, motion.fine_dy
+                    self.measure(block)
+                    motion.distortion = block.fine_distortion
+
+
+cdef inline void describe(mt_filter *taps, int filter, int quarter_x, int quarter_y) noexcept nogil:
+    memset(taps, 0, sizeof(mt_filter))
+    taps.has_across, taps.has_down, taps.is_h264 = quarter_x != 0, quarter_y != 0, filter == H264
+    if filter == H264:
+        memcpy(taps.across, H264_TAPS, sizeof(H264_TAPS))
+        memcpy(taps.down, H264_TAPS, sizeof(H264_TAPS))
+        taps.shift = 5 * (taps.has_across + taps.has_down)
+        return
+    if quarter_x & quarter_y & 1:
+        # A diagonal quarter: the unrounded centre, and as much again of the nearest pixel.
+        taps.corner_x, taps.corner_y, taps.corner_weight, taps.shift = quarter_x >> 1, quarter_y >> 1, 64, 1
+        quarter_x = quarter_y = 2
+    memcpy(taps.across, AVS_TAPS[quarter_x], sizeof(H264_TAPS))
+    memcpy(taps.down, AVS_TAPS[quarter_y], sizeof(H264_TAPS))
+    taps.shift += AVS_SHIFTS[quarter_x] + AVS_SHIFTS[quarter_y]
