@@ -1,7 +1,11 @@
 """Footage, timing and tables for the benchmarks."""
 
+import json
+import math
+import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Hashable, Sequence
 from itertools import pairwise
@@ -9,6 +13,7 @@ from pathlib import Path
 from typing import TypeVar
 
 import imageio_ffmpeg
+import numpy as np
 
 import motiontool
 
@@ -49,7 +54,7 @@ def race(jobs: dict[Key, Callable[[], object]], rounds: int = 5) -> dict[Key, fl
         for key, job in jobs.items():
             started = time.perf_counter()
             reported = job()
-            best[key] = min(best[key], reported if isinstance(reported, float) else time.perf_counter() - started)
+            best[key] = min(reported if isinstance(reported, float) else time.perf_counter() - started, best[key])
     return best
 
 
@@ -66,6 +71,21 @@ def search_job(frames: Sequence[motiontool.Frame], spec: str, **options: object)
 def clip_job(frames: Sequence[motiontool.Frame], spec: str, **options: object) -> Callable[[], float]:
     """For searches that learn from one pair to the next. It returns their search time, analysis included."""
     return lambda: sum(result.search_seconds for result in motiontool.analyze(frames, spec, search_range=16, **options))
+
+
+def peer_job(peer: str, path: Path, start: int, count: int, **options: object) -> Callable[[], float]:
+    """A peer's seconds for the pairs of those frames. Peers live in an environment of their own."""
+    python = os.environ.get("MOTIONTOOL_PEERS")
+    if not python or not Path(python).exists():
+        return lambda: math.nan
+
+    def job() -> float:
+        with tempfile.TemporaryDirectory() as scratch:
+            clip = Path(scratch, "luma.npy")
+            np.save(clip, [frame.y for frame in read_frames(path, start=start, frames=count)])
+            return float(execute(python, Path(__file__).with_name("peers.py"), peer, clip, json.dumps(options)))
+
+    return job
 
 
 def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

@@ -60,7 +60,7 @@ def test_the_tables_agree_with_estimate():
     full, diamond = rows = rows_of(OUT / "results.csv")
     assert ",".join(full) == (
         "sequence,algorithm,frames,psnr_y_mean,psnr_y_pooled,psnr_loss,points_per_block,points_percent,mv_bits,"
-        "search_seconds"
+        "search_seconds,subpel_points_per_block"
     )
     for row in rows:
         alone = run_json("estimate", DEMO, "-a", row["algorithm"])

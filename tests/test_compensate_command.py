@@ -21,6 +21,23 @@ def assert_rebuilds(clip, reading=(), searching=()):
         ([], ["-a", "ds"]),
         (["--start", 2, "--frames", 6], ["--distance", 3, "--border", "extend"]),
         (["--crop", "101x77+4+2"], ["-b", 64]),
+        *(
+            ([], ["--precision", precision, "--filter", name])
+            for precision in (2, 4, 8)
+            for name in ("h264", "avs", "bilinear")
+        ),
+        *(
+            ([], ["--precision", 4, "--subpel", name, "--border", "extend"])
+            for name in ("full", "model1", "model2", "model3")
+        ),
+        ([], ["--refs", 3, "--distance", 2]),
+        (["--start", 1], ["--distance", -2, "--refs", 2]),
+        ([], ["--bipred", "--precision", 2, "-b", 8]),
+        (["--crop", "101x77"], ["--partitions", "--qp", 12, "-a", "ds"]),
+        (
+            ["--crop", "99x70"],
+            ["--partitions", "--bipred", "--refs", 2, "--precision", 8, "--filter", "avs", "--cost", "mse"],
+        ),
         (["--crop", "33x19"], ["-b", 4, "-a", "arps"]),
     ],
 )
@@ -32,6 +49,14 @@ def test_rebuilds_byte_for_byte(reading, searching):
 def test_rebuilds_other_formats(pix_fmt):
     ffmpeg("-i", DEMO, "-pix_fmt", pix_fmt, "-f", "rawvideo", "clip.yuv")
     assert_rebuilds("clip.yuv", ["-s", "qcif", "--pix-fmt", pix_fmt])
+    assert_rebuilds("clip.yuv", ["-s", "qcif", "--pix-fmt", pix_fmt], ["--precision", 4, "--bipred"])
+
+
+def test_vectors_without_their_summary_need_the_filter_named():
+    run("estimate", DEMO, "-o", "out", "--precision", 4, "--filter", "avs")
+    alone, expected = VECTORS.rename("alone.csv"), Path("out/compensated.y4m").read_bytes()
+    assert "h264 filter is assumed" in run("compensate", DEMO, alone, "-o", "-").stderr
+    assert run("compensate", DEMO, alone, "--filter", "avs", "-o", "-").stdout_bytes == expected
 
 
 def test_rows_may_come_in_any_order():

@@ -32,8 +32,11 @@ def test_the_main_job_writes_the_fixed_files_and_columns():
     printed = run_json("estimate", DEMO, "-a", "ds", "-o", OUT)
     assert sorted(path.name for path in OUT.iterdir()) == sorted(FILES)
     frames, vectors = rows_of(OUT / "frames.csv"), rows_of(OUT / "vectors.csv")
-    assert ",".join(frames[0]) == "frame,ref,psnr_y,psnr_u,psnr_v,mse_y,psnr_y_zero,points_per_block,mv_bits"
-    assert ",".join(vectors[0]) == "frame,ref,x,y,w,h,dx,dy,cost,points"
+    assert (
+        ",".join(frames[0])
+        == "frame,ref,psnr_y,psnr_u,psnr_v,mse_y,psnr_y_zero,points_per_block,mv_bits,subpel_points_per_block"
+    )
+    assert ",".join(vectors[0]) == "frame,ref,x,y,w,h,dx,dy,cost,points,subpel_points"
     assert (len(frames), len(vectors)) == (9, 9 * 99)
     assert printed == json.loads((OUT / "summary.json").read_text())
     assert (printed["format"], printed["files"], printed["frames"]) == (1, FILES, 9)
@@ -57,7 +60,7 @@ def test_the_compensated_clip_lines_up_with_the_input():
 
 def test_vectors_on_standard_output_are_nothing_but_csv():
     result = run("estimate", save("pan.y4m", y4m_bytes(pan())), "--print", "vectors")
-    assert result.stdout.splitlines()[6] == "1,0,16,16,16,16,-3,-2,0,225"
+    assert result.stdout.splitlines()[6] == "1,0,16,16,16,16,-3,-2,0,225,0"
     assert len(result.stdout.splitlines()) == 33
     assert [path.name for path in Path().iterdir()] == ["pan.y4m"]
 

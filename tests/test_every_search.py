@@ -81,6 +81,17 @@ def test_other_costs_work_or_are_refused_with_the_reason(name, options):
         assert result.psnr_y > result.psnr_y_zero
 
 
+@pytest.mark.parametrize("subpel", ["hfps", "model2"])
+def test_every_motion_tool_at_once(name, subpel):
+    clip = [y[:50, :70] for y in lumas(DEMO, frames=4)]
+    options = {"precision": 4, "subpel": subpel, "refs": 2, "bipred": True, "partitions": True, "search_range": 3}
+    results = list(motiontool.analyze(clip, name, **options))
+    for result, plain in zip(results, motiontool.analyze(clip, name, search_range=3), strict=True):
+        assert result.psnr_y > plain.psnr_y
+    kernels.use_level("off")
+    assert_same([result.field for result in results], fields(clip, name, **options))
+
+
 def test_thresholds_follow_the_depth(name):
     clip = lumas(DEMO, frames=4)
     deep = fields([y.astype(np.uint16) << 4 for y in clip], name, depth=12)

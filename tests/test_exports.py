@@ -87,3 +87,25 @@ def test_png_frames():
     assert np.abs(ours - theirs).max() <= 2
     export("compensated,png", save("grey.y4m", y4m_bytes([noise(9, 9, seed, 10) for seed in range(2)], "Cmono10")))
     assert np.array_equal(lumas(OUT / "compensated"), lumas(OUT / "compensated.y4m"))
+
+
+def test_fractions_and_later_references_reach_every_export():
+    run("synth", "pan", "-o", "a.y4m", "-s", "64x64", "--frames", 2, "--velocity", "-1.25,0.5")
+    export("vectors,ffmpeg,yuview,flo,npz", "a.y4m", "--precision", 4, "--distance", -1)
+    assert (OUT / "vectors.csv").read_text().splitlines()[6].startswith("0,1,16,16,16,16,-1.25,0.5,")
+    assert (OUT / "ffmpeg_mvs.csv").read_text().splitlines()[6] == "1, 1,16,16,  23,  24,  24,  24,0x0,  -5,   2,   4"
+    assert {"%;scaleFactor;4", "0;16;16;16;16;0;-5;2"} <= set((OUT / "yuview.csv").read_text().splitlines())
+    assert tuple(cv2.readOpticalFlow(str(OUT / "flow/000000.flo"))[20, 20]) == (-1.25, 0.5)
+    with np.load(OUT / "vectors.npz") as arrays:
+        assert tuple(arrays["vectors"][0, 1, 1]) == (-1.25, 0.5)
+
+
+def test_partitions_and_references_reach_every_export():
+    export("vectors,ffmpeg,yuview,flo,npz", DEMO, "--partitions", "--bipred", "--refs", 2, "-a", "ds")
+    rows = rows_of(OUT / "vectors.csv")
+    assert len(rows_of(OUT / "ffmpeg_mvs.csv")) == len(rows) > 9 * 99
+    assert len((OUT / "yuview.csv").read_text().splitlines()) == 8 + 2 * len(rows)
+    with np.load(OUT / "vectors.npz") as arrays:
+        assert arrays["table"]["ref"].tolist() == [int(row["ref"]) for row in rows]
+    # The background moves by (2, 1) a frame, whichever frame predicts it.
+    assert tuple(np.median(cv2.readOpticalFlow(str(OUT / "flow/000005.flo")), axis=(0, 1))) == (-2, -1)

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import parsers
+from motiontool.experiments.experiment import read_experiment
 from motiontool.io.names import read_name
 from motiontool.io.sheet import Sheet
 from motiontool.io.y4m import parse_header
@@ -82,3 +83,8 @@ def test_what_the_csv_module_writes_reads_back(rows, delimiter, encoding):
         csv.writer(file, delimiter=delimiter).writerows([("Name", "VALUE"), *cells])
     with Sheet(Path("table.csv"), ("value", "name")) as sheet:
         assert [(sheet.text(cells, "name"), sheet.number(cells, "value")) for cells in sheet] == rows
+
+
+def test_a_tilde_that_names_no_user_is_a_file_name():
+    parsers.experiment(b'sequence = ["~draft.y4m"]', Path("plan.toml"))
+    assert read_experiment(Path("plan.toml")).requests[0].path == "~draft.y4m"

@@ -79,6 +79,6 @@ def test_an_entry_point_needs_no_flag():
     save("mine-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: mine\nVersion: 1\n")
     save("mine-1.dist-info/entry_points.txt", "[motiontool.searches]\nlazy = searches:lazy\n")
     subprocess.run([*TOOL, "estimate", DEMO, "-a", "lazy", "-o", "out"], check=True, capture_output=True)
-    assert Path("out/vectors.csv").read_text().splitlines()[1].endswith(",1")
+    assert Path("out/vectors.csv").read_text().splitlines()[1].endswith(",1,0")
     assert b"lazy" in subprocess.run([*TOOL, "algorithms"], check=True, capture_output=True).stdout
     assert "lazy" not in run("algorithms").stdout

@@ -33,6 +33,7 @@ def test_every_view_is_large_enough_to_read(view):
 def test_every_view_takes_tiny_deep_input(view):
     ffmpeg("-i", DEMO, "-vf", "scale=19:7", "-pix_fmt", "yuv420p10le", "-strict", -1, "tiny.y4m")
     assert picture("tiny.y4m", "-a", "cast", "--view", view).shape[1] >= 560
+    assert picture("tiny.y4m", "-a", "cast:partitions=1:bipred=1:precision=4", "--view", view).shape[1] >= 560
 
 
 def test_arrows_point_at_the_reference(panning):
@@ -65,7 +66,7 @@ def test_a_vector_file_draws_like_the_search(view):
 def test_the_trace_holds_the_visits_and_the_whole_surface():
     reference, current = read_frames(DEMO, frames=2)
     estimator = Estimator(parse_spec("ds"), watched=(20, 3))
-    field = estimator.estimate(current, reference)
+    field = estimator.estimate(current, {-1: reference})
     trace = estimator.trace
     assert (trace.corner, len(trace.visits), trace.winner) == ((16, 0), field.points[0, 1], tuple(field.vectors[0, 1]))
     assert np.isnan(trace.surface[:7]).all()
