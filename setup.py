@@ -13,6 +13,8 @@ KERNELS = PACKAGE / "core" / "c"
 SHARED_RUNTIME = "motiontool.core._cython_runtime"
 # Fused multiply-add would make results differ between processors.
 FLAGS = [] if sys.platform == "win32" else ["-O2", "-g0", "-ffp-contract=off"]
+# For loops over pixels, which need unrolling and vectorising.
+PIXEL_FLAGS = [] if sys.platform == "win32" else ["-O3", "-fno-wrapv"]
 DIRECTIVES = {
     "language_level": 3,
     "annotation_typing": False,
@@ -34,7 +36,7 @@ def extension(source: Path) -> Extension:
         [path.as_posix() for path in [source, *kernel_sources]],
         include_dirs=[KERNELS.as_posix()],
         depends=[path.as_posix() for path in sorted(KERNELS.glob("*.h"))],
-        extra_compile_args=FLAGS + (["-O3", "-fno-wrapv"] if holds_kernels and FLAGS else []),
+        extra_compile_args=FLAGS + (PIXEL_FLAGS if holds_kernels or "h264" in source.parts else []),
     )
 
 

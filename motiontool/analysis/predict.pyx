@@ -1,18 +1,13 @@
 # cython: cdivision=True
 """Copies blocks from a reference plane to a prediction, along their vectors."""
 
-from libc.stdint cimport uint8_t, uint16_t
-
 from motiontool.core.kernels cimport MT_MAX_BLOCK
 from motiontool.core.plane cimport Area, Plane, address, copy_area
 from motiontool.core.table cimport Row
-from motiontool.subpel.interpolation cimport BUFFER_STRIDE, Buffer, Interpolator
+from motiontool.subpel.interpolation cimport Buffer, Interpolator, chroma_block
 
 from motiontool.core.frame import MAX_SIDE
 from motiontool.errors import InputError
-
-cdef enum:
-    SPARE_SIDE = MT_MAX_BLOCK + 1
 
 
 def predict_plane(Plane target not None, Plane reference not None, const Row[::1] rows, filter, shift, bint average):
@@ -47,16 +42,6 @@ def predict_plane(Plane target not None, Plane reference not None, const Row[::1
                 target.kernels.average(block, target.stride, block, target.stride, source.data, source.stride, w, h)
             else:
                 copy_area(block, target.stride, source, w * target.sample_bytes, h)
-
-
-cdef inline Area chroma_block(Plane plane, int x, int y, int w, int h, Buffer *buffer) noexcept nogil:
-    """H.264's bilinear rule, at a position in sixteenths of a sample."""
-    cdef uint16_t spare[SPARE_SIDE * SPARE_SIDE]
-    if not (x | y) & 15:
-        return plane.fetch(x >> 4, y >> 4, w, h, <uint8_t *>buffer, BUFFER_STRIDE)
-    source = plane.fetch(x >> 4, y >> 4, w + 1, h + 1, <uint8_t *>spare, 2 * SPARE_SIDE)
-    plane.kernels.bilinear(<uint8_t *>buffer, BUFFER_STRIDE, source.data, source.stride, w, h, x & 15, y & 15)
-    return Area(<uint8_t *>buffer, BUFFER_STRIDE)
 
 
 cdef inline bint is_sound(const Row *row, int width, int height, double far) noexcept nogil:

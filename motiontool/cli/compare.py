@@ -9,8 +9,8 @@ import click
 from motiontool.cli import options as shared
 from motiontool.cli.batch import MARKUP, batch_options, exit_on_failures, run_jobs, show
 from motiontool.cli.console import note_files, print_json
-from motiontool.experiments.batch import Job, Where
-from motiontool.experiments.compare import estimate_job, results_of, summary_of, write_tables
+from motiontool.experiments.batch import Job, Where, summary_of
+from motiontool.experiments.compare import estimate_job, results_of, write_tables
 from motiontool.experiments.plan import make_plan
 from motiontool.io.folder import ResultFolder
 from motiontool.views.comparison import comparison_sections

@@ -63,17 +63,19 @@ input_options = _bundle(
 )
 
 
-def _search_option(name: str) -> Decorator:
+def _search_option(name: str, default: object) -> Decorator:
     option = OPTIONS[name]
     flags = [*SHORT_FLAGS.get(name, []), f"--{name.replace('_', '-')}"]
     if option.kind is bool:
         return click.option(*flags, is_flag=True, default=None, help=option.help)
-    default = "" if option.default is None else f"  [default: {option.default}]"
-    return click.option(*flags, metavar="|".join(map(str, option.choices)) or "N", help=option.help + default)
+    shown = "" if default is None else f"  [default: {default}]"
+    return click.option(*flags, metavar="|".join(map(str, option.choices)) or "N", help=option.help + shown)
 
 
-def search_options(without: Collection[str] = ()) -> Decorator:
-    return _bundle("options", {name: _search_option(name) for name in OPTIONS if name not in without})
+def search_options(without: Collection[str] = (), defaults: dict[str, object] | None = None) -> Decorator:
+    """`defaults` only changes the help: it names those that the command itself sets otherwise."""
+    shown = {name: option.default for name, option in OPTIONS.items()} | (defaults or {})
+    return _bundle("options", {name: _search_option(name, shown[name]) for name in OPTIONS if name not in without})
 
 
 def _load_plugins(paths: tuple[Path, ...]) -> tuple[Path, ...]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import hashlib
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ from motiontool.errors import InputError
 from motiontool.experiments.plan import Clip, Plan
 from motiontool.experiments.runner import Failure, Outcomes, Task, run_locally
 from motiontool.io.atomic import remove
-from motiontool.io.folder import read_summary
+from motiontool.io.folder import read_summary, summary_header
 from motiontool.io.sequence import Sequence as Frames
 from motiontool.io.sequence import open_sequence
 from motiontool.search.registry import load_plugin
@@ -137,3 +137,19 @@ def _assign_folders(jobs: list[Job], plan: Plan, store: Path, resume: bool) -> N
 def _identity(path: Path) -> tuple[str, int, int, int]:
     status = path.stat()
     return os.path.realpath(path), status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def summary_of(command: str, plan: Plan, jobs: list[Job], rows: Iterable[dict[str, Any]]) -> dict[str, Any]:
+    failures = [
+        {"sequence": job.clip.label, "algorithm": job.spec.label, "message": job.failure.message}
+        for job in jobs
+        if job.failure
+    ]
+    return {
+        **summary_header(command),
+        "files": [],
+        "sequences": {clip.label: clip.sequence.as_dict() for clip in plan.clips},
+        "algorithms": {spec.label: spec.as_dict() for spec in plan.specs},
+        "results": list(rows),
+        "failures": failures,
+    }

@@ -13,7 +13,7 @@ from motiontool.analysis.summary import FRAME_COLUMNS
 from motiontool.experiments.batch import Job
 from motiontool.experiments.plan import Plan
 from motiontool.io.checksums import CHECKSUM_COLUMNS
-from motiontool.io.folder import ResultFolder, summary_header
+from motiontool.io.folder import ResultFolder
 from motiontool.io.sequence import Sequence
 from motiontool.io.tables import csv_line
 from motiontool.search.spec import Spec
@@ -111,19 +111,3 @@ def job_rows(job: Job, name: str) -> Iterator[bytes]:
         with (job.folder / name).open("rb") as table:
             next(table)
             yield from table
-
-
-def summary_of(command: str, plan: Plan, jobs: list[Job], rows: Iterable[dict[str, Any]]) -> dict[str, Any]:
-    failures = [
-        {"sequence": job.clip.label, "algorithm": job.spec.label, "message": job.failure.message}
-        for job in jobs
-        if job.failure
-    ]
-    return {
-        **summary_header(command),
-        "files": [],
-        "sequences": {clip.label: clip.sequence.as_dict() for clip in plan.clips},
-        "algorithms": {spec.label: spec.as_dict() for spec in plan.specs},
-        "results": list(rows),
-        "failures": failures,
-    }

@@ -31,7 +31,6 @@ class Clip(NamedTuple):
 class Plan(NamedTuple):
     clips: list[Clip]
     specs: list[Spec]
-    options: dict[str, Any]
     plugins: tuple[Path, ...]
     inputs: list[Path]
 
@@ -43,6 +42,7 @@ def make_plan(
     reading: dict[str, Any],
     options: dict[str, Any],
     plugins: tuple[Path, ...] = (),
+    default_options: dict[str, Any] | None = None,
 ) -> Plan:
     """Flags beat an experiment file's shared tables, and a sequence's or a SPEC's own settings beat both."""
     files = [Path(name) for name in inputs if name.lower().endswith(".toml")]
@@ -56,12 +56,12 @@ def make_plan(
     ]
     if not requests:
         raise InputError(f"{files[0]} names no sequence. Add a [[sequence]] with a path, or name clips after it.")
-    options = {**experiment.options, **options}
+    options = {**(default_options or {}), **experiment.options, **options}
     specs = _parse_specs(algorithms or experiment.algorithms or default_algorithms, options)
     farthest = max(specs, key=lambda spec: abs(spec.settings.distance))
     clips = _open_clips(requests, {**experiment.reading, **reading}, farthest)
     paths = [path for clip in clips for path in clip.sequence.paths]
-    return Plan(clips, specs, options, plugins, [*paths, *files, *plugins])
+    return Plan(clips, specs, plugins, [*paths, *files, *plugins])
 
 
 def _parse_specs(lists: Items[str], options: dict[str, Any]) -> list[Spec]:

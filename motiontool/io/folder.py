@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 import signal
 import sys
 from collections.abc import Collection, Iterator
@@ -146,3 +147,8 @@ def _uninterrupted() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def file_stem(number: int, label: str) -> str:
+    """Safe on any file system, and distinct through its number."""
+    return f"{number:02d}-{re.sub(r'[^A-Za-z0-9_-]+', '_', label).strip('_')[:60]}".rstrip("-")

@@ -21,6 +21,11 @@ class Spec(NamedTuple):
     parameters: dict[str, Value]
     settings: Settings
 
+    @property
+    def overrides(self) -> list[str]:
+        """The names that the label sets."""
+        return [_split(item, self.label)[0] for item in self.label.split(":")[1:]]
+
     def as_dict(self) -> dict[str, object]:
         return {
             "algorithm": self.label,

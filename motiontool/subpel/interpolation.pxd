@@ -26,3 +26,6 @@ cdef class Interpolator:
     cdef Area filtered(self, int x, int y, int w, int h, uint8_t *target, Py_ssize_t stride) noexcept nogil
     cpdef void probe(self, Block block, int fine_dx, int fine_dy) noexcept nogil
     cdef void measure(self, Block block) noexcept nogil
+
+
+cdef Area chroma_block(Plane plane, int x, int y, int w, int h, Buffer *buffer) noexcept nogil

@@ -1,5 +1,5 @@
 # cython: cdivision=True
-"""Samples between the pixels of a luma plane. Positions are in eighths of a pixel; edges repeat."""
+"""Samples between the pixels of a plane. Luma positions are in eighths of a pixel; edges repeat."""
 
 cimport cython
 from libc.string cimport memcpy, memset
@@ -135,3 +135,13 @@ cdef inline void describe(mt_filter *taps, int filter, int quarter_x, int quarte
     memcpy(taps.across, AVS_TAPS[quarter_x], sizeof(H264_TAPS))
     memcpy(taps.down, AVS_TAPS[quarter_y], sizeof(H264_TAPS))
     taps.shift += AVS_SHIFTS[quarter_x] + AVS_SHIFTS[quarter_y]
+
+
+cdef Area chroma_block(Plane plane, int x, int y, int w, int h, Buffer *buffer) noexcept nogil:
+    """H.264's bilinear rule, at a position in sixteenths of a sample."""
+    cdef uint16_t spare[SPARE_SIDE * SPARE_SIDE]
+    if not (x | y) & 15:
+        return plane.fetch(x >> 4, y >> 4, w, h, <uint8_t *>buffer, BUFFER_STRIDE)
+    source = plane.fetch(x >> 4, y >> 4, w + 1, h + 1, <uint8_t *>spare, 2 * SPARE_SIDE)
+    plane.kernels.bilinear(<uint8_t *>buffer, BUFFER_STRIDE, source.data, source.stride, w, h, x & 15, y & 15)
+    return Area(<uint8_t *>buffer, BUFFER_STRIDE)

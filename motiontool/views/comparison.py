@@ -10,8 +10,9 @@ import numpy as np
 from motiontool.analysis.summary import FRAME_COLUMNS
 from motiontool.experiments.batch import Job
 from motiontool.experiments.compare import Result, job_rows, means_of
+from motiontool.io.folder import file_stem
 from motiontool.views.curves import Curve, Point
-from motiontool.views.report import Plot, Section, file_stem
+from motiontool.views.report import Plot, Section
 from motiontool.views.tables import comparison_table
 
 MAX_PLOTTED_FRAMES = 1000

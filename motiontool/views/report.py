@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import base64
-import re
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -30,11 +29,6 @@ class Section(NamedTuple):
     text: str
     tables: Sequence[TextTable]
     plots: Sequence[Plot]
-
-
-def file_stem(number: int, label: str) -> str:
-    """Safe on any file system, and distinct through its number."""
-    return f"{number:02d}-{re.sub(r'[^A-Za-z0-9_-]+', '_', label).strip('_')[:60]}".rstrip("-")
 
 
 def write_report(

@@ -1,0 +1,120 @@
+from __future__ import annotations
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import click
+
+from motiontool.cli import options as shared
+from motiontool.cli.batch import MARKUP, batch_options, exit_on_failures, run_jobs, show
+from motiontool.cli.console import note, print_json
+from motiontool.errors import InputError
+from motiontool.experiments.batch import Job, Where, summary_of
+from motiontool.experiments.plan import Plan, make_plan
+from motiontool.experiments.rd import Delta, collect, deltas_of, encode_job, jobs_of
+from motiontool.io.folder import ResultFolder
+from motiontool.io.source import warn
+from motiontool.io.tables import csv_line
+from motiontool.views.rate_distortion import deltas_table, points_table, rd_sections
+from motiontool.views.report import write_report
+
+DEFAULT_SEARCHES = "fs"
+DEFAULT_OPTIONS: dict[str, object] = {"border": "extend"}
+
+
+@click.command(
+    "rd", epilog=shared.example("motiontool rd foreman_qcif.yuv -a umh,epzs,catme -r 16 --bitrate 300 -o curves")
+)
+@batch_options(DEFAULT_SEARCHES)
+@click.option("--qp", "qps", metavar="LIST", default="22,27,32,37", show_default=True, help="The QPs to encode at.")
+@click.option(
+    "--bitrate", type=float, metavar="KBPS", help="Also give the PSNR at this rate, between QPs that bracket it."
+)
+@click.option("-o", "--output", type=Path, required=True, metavar="DIR", help="Folder for the results.")
+@shared.print_option("table", "json", *MARKUP)
+@shared.search_options(without=["qp"], defaults=DEFAULT_OPTIONS)
+@shared.input_options
+@shared.plugin_option
+@shared.quiet_option
+def command(
+    inputs: tuple[str, ...],
+    algorithms: tuple[str, ...],
+    workers: int,
+    scheduler: str | None,
+    resume: bool,
+    qps: str,
+    bitrate: float | None,
+    output: Path,
+    printing: str,
+    options: dict[str, Any],
+    reading: dict[str, Any],
+    plugins: tuple[Path, ...],
+    quiet: bool,
+) -> None:
+    """Judge searches by real H.264 bits.
+
+    Encodes each sequence with each search at each QP, and gives the BD-rate against the first search. The
+    encoder has 16x16 blocks and one reference, and takes 8-bit 4:2:0 or grey.
+    """
+    if bitrate is not None and not 0 < bitrate < math.inf:
+        raise InputError(f"--bitrate cannot be {bitrate}. Give a positive number of kbit/s.")
+    qp_list = _parse_qps(qps)
+    plan = make_plan(
+        inputs, algorithms, [DEFAULT_SEARCHES], reading, options | {"qp": qp_list[0]}, plugins, DEFAULT_OPTIONS
+    )
+    jobs = jobs_of(plan, qp_list)
+    anchor = plan.specs[0].label
+    with ResultFolder(output, "rd", plan.inputs) as folder:
+        folder.check_names("rd.csv", "bd.csv", "report.html")
+        run_jobs(jobs, encode_job, plan, output, Where(workers, scheduler), resume, quiet)
+        points = collect(folder, plan, jobs)
+        deltas = deltas_of(points, anchor, bitrate)
+        summary = _summary(plan, jobs, [point._asdict() for point in points], deltas)
+        if points:
+            folder.create("bd.csv").writelines([csv_line(Delta._fields), *map(csv_line, deltas)])
+            write_report(
+                folder, "Rate and distortion in H.264", rd_sections(points, deltas, anchor, bitrate), summary, workers
+            )
+            summary["files"] = folder.files
+            folder.commit(summary)
+    if printing == "json":
+        print_json(summary)
+    else:
+        show(points_table(points), printing)
+        if len(plan.specs) > 1 or bitrate:
+            click.echo()
+            show(deltas_table(deltas, bitrate), printing)
+    _warn_of_gaps(deltas, anchor)
+    note(
+        f"Wrote rd.csv, bd.csv, report.html, and {len(points)} streams with their reconstructions to {output}",
+        quiet or not points,
+    )
+    exit_on_failures(jobs)
+
+
+def _parse_qps(text: str) -> list[int]:
+    items = [item.strip() for item in text.split(",")]
+    if not all(re.fullmatch("[0-9]{1,2}", item) and int(item) <= 51 for item in items):
+        raise InputError(f"'{text}' is not a list of QPs. Give whole numbers from 0 to 51, as in 22,27,32,37.")
+    return list(dict.fromkeys(map(int, items)))
+
+
+def _summary(plan: Plan, jobs: list[Job], results: list[dict[str, Any]], deltas: list[Delta]) -> dict[str, Any]:
+    summary = summary_of("rd", plan, jobs, results)
+    for settings in summary["algorithms"].values():
+        settings["qp"] = list(dict.fromkeys(job.spec.settings.qp for job in jobs))
+    return summary | {"deltas": [delta._asdict() for delta in deltas]}
+
+
+def _warn_of_gaps(deltas: list[Delta], anchor: str) -> None:
+    for delta in deltas:
+        subject = f"{delta.algorithm} on {delta.sequence}"
+        if delta.bitrate and delta.psnr_y_at_bitrate is None:
+            warn(
+                f"{subject} spans {delta.lowest_kbps:.1f} to {delta.highest_kbps:.1f} kbit/s, so it has no PSNR at "
+                f"{delta.bitrate:g}. Add a {'higher' if delta.bitrate < delta.lowest_kbps else 'lower'} QP."
+            )
+        if delta.algorithm != anchor and delta.bd_rate_percent is None:
+            warn(f"{subject} has no BD-rate: that needs two rising curves that overlap. Give more QPs, further apart.")

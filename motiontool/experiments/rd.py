@@ -1,0 +1,150 @@
+"""Every clip, SPEC and QP through the H.264 encoder: the jobs, and the curves that they add up to."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import shutil
+import time
+from collections import defaultdict
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from motiontool.analysis.metrics import PsnrTotals, plane_errors
+from motiontool.errors import InputError
+from motiontool.experiments import bjontegaard
+from motiontool.experiments.batch import Job
+from motiontool.experiments.plan import Plan
+from motiontool.h264.encoder import Encoder, check_sequence, check_spec
+from motiontool.io.folder import ResultFolder, file_stem, summary_header
+from motiontool.io.formats import planar
+from motiontool.io.sequence import Sequence
+from motiontool.io.tables import csv_line
+from motiontool.io.y4m import Y4mWriter
+from motiontool.search.spec import Spec
+
+STREAM, RECONSTRUCTION = "stream.264", "reconstruction.y4m"
+
+
+class RatePoint(NamedTuple):
+    """A row of rd.csv."""
+
+    sequence: str
+    algorithm: str
+    qp: int
+    kbps: float
+    psnr_y: float
+    psnr_u: float | None
+    psnr_v: float | None
+    points_per_block: float
+    stream: str
+    reconstruction: str
+    subpel_points_per_block: float
+    level: str
+
+
+class Delta(NamedTuple):
+    """A row of bd.csv: one curve against the first SPEC's."""
+
+    sequence: str
+    algorithm: str
+    bd_rate_percent: float | None
+    bd_psnr: float | None
+    bitrate: float | None
+    psnr_y_at_bitrate: float | None
+    lowest_kbps: float
+    highest_kbps: float
+
+
+def jobs_of(plan: Plan, qps: list[int]) -> list[Job]:
+    for clip in plan.clips:
+        check_sequence(clip.sequence)
+    for spec in plan.specs:
+        check_spec(spec)
+        if "qp" in spec.overrides:
+            raise InputError(f"{spec.label}: rd runs every search at each QP of --qp, so drop qp from the SPEC.")
+    return [
+        Job(clip, spec._replace(settings=spec.settings._replace(qp=qp)))
+        for clip in plan.clips
+        for spec in plan.specs
+        for qp in qps
+    ]
+
+
+def encode_job(sequence: Sequence, spec: Spec, folder: Path | None) -> dict[str, Any]:
+    assert folder is not None
+    totals = [PsnrTotals(8) for _ in range(1 if sequence.info.format.is_grey else 3)]
+    started = time.perf_counter()
+    with ResultFolder(folder, "rd", sequence.paths) as results:
+        encoder = Encoder(results.create(STREAM), sequence, spec)
+        clip = Y4mWriter(results.create(RECONSTRUCTION), dataclasses.replace(sequence.info, format=planar("420")))
+        for frame in sequence:
+            decoded = encoder.encode(frame)
+            clip.write(decoded)
+            for total, error in zip(totals, plane_errors(frame, decoded), strict=True):
+                total.add(error)
+        summary = {
+            **summary_header("rd"),
+            "files": results.files,
+            "level": f"{encoder.finish() / 10:.1f}",
+            "kbps": float(8 * encoder.stream_bytes * sequence.info.fps / encoder.pictures / 1000),
+            "psnr": [total.mean for total in totals],
+            "points_per_block": encoder.points / (encoder.pictures - 1),
+            "subpel_points_per_block": encoder.subpel_points / (encoder.pictures - 1),
+            "seconds": time.perf_counter() - started,
+        }
+        results.commit(summary)
+    return summary
+
+
+def collect(folder: ResultFolder, plan: Plan, jobs: list[Job]) -> list[RatePoint]:
+    """Brings each finished job's two files into the result folder, and writes rd.csv."""
+    clips = {clip.label: file_stem(number, clip.label) for number, clip in enumerate(plan.clips, 1)}
+    specs = {spec.label: file_stem(number, spec.label) for number, spec in enumerate(plan.specs, 1)}
+    points = []
+    for job in jobs:
+        if job.summary and job.folder and (qp := job.spec.settings.qp) is not None:
+            stem = f"{clips[job.clip.label]}_{specs[job.spec.label]}_qp{qp:02d}"
+            _link(job.folder / STREAM, folder.reserve(f"{stem}.264"))
+            _link(job.folder / RECONSTRUCTION, folder.reserve(f"{stem}.y4m"))
+            y, *chroma = (math.inf if value is None else value for value in job.summary["psnr"])
+            u, v = chroma or (None, None)
+            figures = {
+                name: job.summary[name] for name in ("kbps", "points_per_block", "subpel_points_per_block", "level")
+            }
+            figures |= {"stream": f"{stem}.264", "reconstruction": f"{stem}.y4m"}
+            points.append(RatePoint(job.clip.label, job.spec.label, qp, psnr_y=y, psnr_u=u, psnr_v=v, **figures))
+    folder.create("rd.csv").writelines([csv_line(RatePoint._fields), *map(csv_line, points)])
+    return points
+
+
+def _link(source: Path, target: Path) -> None:
+    """The job keeps its files for --resume, without taking the space twice where links work."""
+    try:
+        target.hardlink_to(source)
+    except OSError:
+        shutil.copyfile(source, target)
+
+
+def curves_of(points: list[RatePoint]) -> dict[tuple[str, str], list[tuple[float, float]]]:
+    curves = defaultdict(list)
+    for point in points:
+        curves[point.sequence, point.algorithm].append((point.kbps, point.psnr_y))
+    return curves
+
+
+def deltas_of(points: list[RatePoint], anchor: str, bitrate: float | None) -> list[Delta]:
+    curves = curves_of(points)
+    return [
+        Delta(
+            sequence,
+            algorithm,
+            bjontegaard.bd_rate(curves.get((sequence, anchor), []), curve),
+            bjontegaard.bd_psnr(curves.get((sequence, anchor), []), curve),
+            bitrate,
+            bjontegaard.psnr_at(curve, bitrate) if bitrate else None,
+            min(curve)[0],
+            max(curve)[0],
+        )
+        for (sequence, algorithm), curve in curves.items()
+    ]

@@ -1,0 +1,120 @@
+"""Frames in; a stream and the decoder's pictures out."""
+
+from __future__ import annotations
+
+from typing import IO
+
+import numpy as np
+
+from motiontool.analysis.estimator import Track
+from motiontool.core.block import Block
+from motiontool.core.frame import Frame, Samples
+from motiontool.core.plane import Plane
+from motiontool.core.scan import search_blocks
+from motiontool.errors import InputError
+from motiontool.h264 import headers
+from motiontool.h264.levels import LevelFinder
+from motiontool.h264.picture import Motion, Picture
+from motiontool.io.geometry import Crop
+from motiontool.io.sequence import Sequence
+from motiontool.search.spec import Spec
+
+FIXED_SETTINGS = {"block": 16, "distance": 1, "filter": "h264", "refs": 1, "bipred": False, "partitions": False}
+
+
+def check_sequence(sequence: Sequence) -> None:
+    (width, height), info = sequence.size, sequence.info
+    if info.format.depth != 8 or info.format.sampling not in ("420", "400"):
+        raise InputError(
+            f"{sequence.name} is {info.format.name}, and rd supports only 8-bit 4:2:0 or grey. "
+            "Convert it, as with ffmpeg's -pix_fmt yuv420p."
+        )
+    if width % 2 or height % 2:
+        even = f"{max(width & ~1, 2)}x{max(height & ~1, 2)}"
+        raise InputError(f"{sequence.name} is {width}x{height}, and H.264's 4:2:0 has no odd sizes. Add --crop {even}.")
+    if LevelFinder(sequence.size, info.fps).lowest is None:
+        raise InputError(f"{sequence.name} is too large or too fast for any H.264 level. Use --crop or --fps.")
+
+
+def check_spec(spec: Spec) -> None:
+    for name, only in FIXED_SETTINGS.items():
+        if (given := getattr(spec.settings, name)) != only:
+            raise InputError(
+                f"{spec.label}: rd does not support {name}={given}. It codes 16x16 blocks from the one previous "
+                "frame with H.264's filter, so drop that option."
+            )
+    if spec.settings.precision == 8:
+        raise InputError(f"{spec.label}: H.264 has no eighth-pixel luma vectors. Give precision 1, 2 or 4.")
+
+
+class Encoder:
+    """Writes one IDR picture and then P pictures to a file, at the QP of the SPEC's settings."""
+
+    def __init__(self, file: IO[bytes], sequence: Sequence, spec: Spec) -> None:
+        assert spec.settings.qp is not None
+        self._file, self._qp, self._size = file, spec.settings.qp, sequence.size
+        self._track = Track(spec, -1)
+        self._levels = LevelFinder(sequence.size, sequence.info.fps)
+        self._reference: list[Plane] = []
+        self._preamble = headers.parameter_sets(
+            self._size, sequence.info.fps, sequence.info.colour_range == "FULL", self._qp
+        )
+        self.pictures = self.stream_bytes = 0
+        self.points = self.subpel_points = 0.0
+
+    def encode(self, frame: Frame) -> Frame:
+        """Returns the picture as a decoder will show it."""
+        source = [Plane(plane, 8) for plane in _whole_macroblocks(frame)]
+        reconstruction = [Plane(np.empty(plane.array.shape, np.uint8), 8) for plane in source]
+        picture = Picture(source, reconstruction, self._motion(source[0]) if self.pictures else None, self._qp)
+        payload = picture.encode(headers.slice_header(self.pictures))
+        if self.pictures:
+            data = headers.nal_unit(headers.P_SLICE, payload)
+            motion = self._track.scene.motion
+            self.points += motion["points"].sum() / motion.size
+            self.subpel_points += motion["subpel_points"].sum() / motion.size
+        else:
+            data = self._preamble + headers.nal_unit(headers.IDR_SLICE, payload)
+        self._file.write(data)
+        self._levels.add(len(data), picture.farthest_dy / 4)
+        self._reference, self.pictures, self.stream_bytes = (
+            reconstruction,
+            self.pictures + 1,
+            self.stream_bytes + len(data),
+        )
+        y, u, v = (plane.array for plane in reconstruction)
+        return Crop(*self._size).apply(Frame(y, u, v, frame.index))
+
+    def finish(self) -> int:
+        """Writes the level, and returns it."""
+        level = self._levels.lowest
+        if level is None:
+            raise InputError(
+                f"At QP {self._qp} the stream has more bits than any H.264 level allows. Use a higher --qp."
+            )
+        self._file.seek(headers.LEVEL_POSITION)
+        self._file.write(bytes([level]))
+        return level
+
+    def _motion(self, luma: Plane) -> Motion:
+        track = self._track
+        scene = track.begin(luma, self._reference[0])
+        block, order = Block(scene), track.search.prepare(scene)
+        # A search with an order of its own cannot wait for each macroblock to be coded, so it runs first.
+        if order is not None:
+            search_blocks(track.search, block, order, track.refiner)
+        return Motion(
+            block, track.search if order is None else None, track.refiner, track.interpolator, *self._reference[1:]
+        )
+
+
+def _whole_macroblocks(frame: Frame) -> list[Samples]:
+    """Edges repeat into the spare area, and grey gets neutral chroma."""
+    height, width = frame.y.shape
+    planes = [*frame.planes, *[np.full((height // 2, width // 2), 128, np.uint8)] * (3 - len(frame.planes))]
+    if width % 16 == height % 16 == 0:
+        return planes
+    return [
+        np.pad(plane, [(0, -length % side) for length in plane.shape], "edge")
+        for plane, side in zip(planes, (16, 8, 8), strict=True)
+    ]

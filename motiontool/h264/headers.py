@@ -1,0 +1,73 @@
+"""Parameter sets, slice headers and the Annex B wrapping. Syntax elements are strings of binary digits."""
+
+import re
+from fractions import Fraction
+
+from motiontool.io.geometry import Size
+
+IDR_SLICE, P_SLICE, SEQUENCE_PARAMETERS, PICTURE_PARAMETERS = 5, 1, 7, 8
+FRAME_NUMBER_BITS = 4
+# Where level_idc stands in the stream: after the start code, the NAL header, the profile and its flags.
+LEVEL_POSITION = 7
+
+
+def fixed(value: int, length: int) -> str:
+    return format(value, f"0{length}b")
+
+
+def unsigned(value: int) -> str:
+    return fixed(value + 1, 2 * (value + 1).bit_length() - 1)
+
+
+def signed(value: int) -> str:
+    return unsigned(2 * value - 1 if value > 0 else -2 * value)
+
+
+def nal_unit(kind: int, payload: bytes) -> bytes:
+    """With a start code, and with no run of bytes that would look like one (7.4.1)."""
+    return b"\0\0\0\1" + bytes([0x60 | kind]) + re.sub(b"\0\0(?=[\0-\3])", b"\0\0\3", payload)
+
+
+def _payload(*elements: str) -> bytes:
+    digits = "".join(elements) + "1"
+    digits += "0" * (-len(digits) % 8)
+    return int(digits, 2).to_bytes(len(digits) // 8)
+
+
+def parameter_sets(size: Size, fps: Fraction, is_full_range: bool, qp: int) -> bytes:
+    spare_columns, spare_rows = -size[0] % 16, -size[1] % 16
+    cropping = "1" + "".join(map(unsigned, (0, spare_columns // 2, 0, spare_rows // 2)))
+    sequence = _payload(
+        fixed(66, 8) + "11000000",  # Baseline, with the flags that make it Constrained Baseline
+        fixed(62, 8),  # level_idc, which is corrected once the stream's rate is known
+        unsigned(0),  # seq_parameter_set_id
+        unsigned(FRAME_NUMBER_BITS - 4),
+        unsigned(2),  # pic_order_cnt_type: pictures are shown in coding order
+        unsigned(1) + "0",  # one reference frame, and no gaps in frame_num
+        unsigned((size[0] - 1) // 16) + unsigned((size[1] - 1) // 16),
+        "11",  # frame_mbs_only_flag, direct_8x8_inference_flag
+        cropping if spare_columns or spare_rows else "0",
+        "100",  # VUI follows, without aspect ratio or overscan
+        "1" + fixed(5, 3) + "10" if is_full_range else "0",  # video_signal_type
+        "0",  # chroma_loc_info_present_flag
+        "1" + fixed(fps.denominator, 32) + fixed(2 * fps.numerator, 32) + "1",  # a fixed frame rate
+        "0000",  # no HRD, picture structure or bitstream restrictions
+    )
+    picture = _payload(
+        unsigned(0) + unsigned(0),  # pic_parameter_set_id, seq_parameter_set_id
+        "00",  # CAVLC, and no field order
+        unsigned(0) + unsigned(0) + unsigned(0),  # one slice group, and one reference in each list
+        "000",  # no weighted prediction
+        signed(qp - 26) + signed(0) + signed(0),  # pic_init_qp, pic_init_qs, chroma_qp_index_offset
+        "000",  # deblocking as by default, unconstrained intra prediction, no redundant pictures
+    )
+    return nal_unit(SEQUENCE_PARAMETERS, sequence) + nal_unit(PICTURE_PARAMETERS, picture)
+
+
+def slice_header(number: int) -> str:
+    """Picture 0 is the IDR picture, and all others are P pictures."""
+    start = unsigned(0) + unsigned(0 if number else 2) + unsigned(0)  # first_mb_in_slice, slice_type, the PPS
+    frame_number = fixed(number % (1 << FRAME_NUMBER_BITS), FRAME_NUMBER_BITS)
+    # P: the default reference list, marked by a sliding window. IDR: idr_pic_id, and two marking flags.
+    references = "000" if number else unsigned(0) + "00"
+    return start + frame_number + references + signed(0)  # slice_qp_delta

@@ -1,0 +1,14 @@
+from motiontool.core.block import Block
+from motiontool.core.plane import Plane
+from motiontool.core.scan import Refiner, Search
+from motiontool.subpel.interpolation import Interpolator
+
+class Motion:
+    def __init__(
+        self, block: Block, search: Search | None, refiner: Refiner | None, luma: Interpolator, u: Plane, v: Plane
+    ) -> None: ...
+
+class Picture:
+    farthest_dy: int
+    def __init__(self, source: list[Plane], reconstruction: list[Plane], motion: Motion | None, qp: int) -> None: ...
+    def encode(self, header: str) -> bytes: ...
