@@ -30,6 +30,7 @@ def searches() -> str:
                     "reconstructed",
                     "The description was incomplete or not at hand. Its entry says what we chose.",
                 ],
+                ["original", "It is this project's own."],
             ],
         ),
         "The reference names where a search comes from. Most older ones were built from descriptions of them "

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import motiontool
 from motiontool.experiments.experiment import read_experiment
+from motiontool.io.flo import read_flo
 from motiontool.io.formats import parse_format
 from motiontool.io.geometry import parse_crop, parse_rate, parse_size
 from motiontool.io.names import read_name
@@ -42,6 +43,11 @@ def vectors(data, path):
             file.table(frame, 8, 4)
 
 
+def flo(data, path):
+    path.write_bytes(data)
+    read_flo(path)
+
+
 def experiment(data, path):
     path.write_bytes(data)
     read_experiment(path)
@@ -53,6 +59,7 @@ EXAMPLES = {
     spec: b"cast:slow=0.5:range=15:cost=satd",
     y4m: b" W4 H2 F30000:1001 It A1:1 C420p10 XCOLORRANGE=FULL\nFRAME Xa=1\n" + bytes(24),
     vectors: b"frame,ref,x,y,w,h,dx,dy\n1,0,0,0,4,4,-1,2\n1,0,4,0,4,4,0,0\n",
+    flo: b"PIEH\1\0\0\0\2\0\0\0" + bytes(16),
     experiment: b'algorithms = ["fs"]\n[[sequence]]\npath = "~/a"\nsize = [4, 2]\n'
     b'[[sweep]]\nalgorithm = "asr"\noffset = [1, 2]\n',
 }

@@ -96,11 +96,11 @@ def _npz(to: Destination, run: Summary) -> Writer:
 
 
 def _flo(to: Destination, run: Summary) -> Writer:
-    from motiontool.io.exports import write_dense_flow
+    from motiontool.io.flo import write_flo
 
     def write(index: int, field: Field) -> None:
         with to.create(f"flow/{index:06d}.flo") as file:
-            write_dense_flow(file, field)
+            write_flo(file, field.per_pixel())
 
     return _on_fields(write)
 

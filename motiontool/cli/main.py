@@ -16,7 +16,19 @@ from motiontool.cli.exits import BAD_INPUT, INTERRUPTED, MACHINE_FAILED
 from motiontool.errors import InputError, InputWarning, MachineError, suggest
 from motiontool.version import __version__
 
-COMMANDS = ("estimate", "compare", "check", "rd", "compensate", "psnr", "render", "info", "algorithms", "synth")
+COMMANDS = (
+    "estimate",
+    "compare",
+    "check",
+    "rd",
+    "accuracy",
+    "compensate",
+    "psnr",
+    "render",
+    "info",
+    "algorithms",
+    "synth",
+)
 
 
 class Commands(click.Group):

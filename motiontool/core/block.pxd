@@ -34,9 +34,9 @@ cdef class Block:
     cdef const uint8_t *origin
     cdef ptrdiff_t pixels_stride, origin_stride
     cdef int sample_bytes
-    cdef bint tracing, exhausted, narrowed, is_part
+    cdef bint tracing, exhausted, narrowed, is_part, is_proposed
     cdef int64_t compared, fine_compared, values_per_probe, rate_weight
-    cdef int rate_dx, rate_dy
+    cdef int rate_dx, rate_dy, proposed_dx, proposed_dy
     cdef uint32_t stamp
     cdef int span
     cdef Visit *visit_store
@@ -69,6 +69,7 @@ cdef class Block:
 
     cpdef int64_t rate(self, int fine_dx, int fine_dy) noexcept nogil
     cpdef bint allows_fine(self, int fine_dx, int fine_dy) noexcept nogil
+    cpdef void propose(self, int fine_dx, int fine_dy, double points) noexcept nogil
     cpdef void assume_fine(self, int fine_dx, int fine_dy) noexcept nogil
     cpdef int64_t distortion_near(self, int right, int down) noexcept nogil
 
@@ -81,3 +82,8 @@ cdef class Block:
     cpdef bint has_previous(self, int right, int down) noexcept nogil
     cpdef (int, int) previous(self, int right, int down) noexcept nogil
     cpdef int64_t previous_cost(self, int right, int down) noexcept nogil
+
+
+cdef inline int nearest_multiple(int value, int step) noexcept nogil:
+    """Of a power of two. Halves go towards zero."""
+    return (value + (step - (value > 0)) // 2) & -step

@@ -84,7 +84,7 @@ cdef class Block:
         self.cost = UNREACHABLE
         self.compared = self.fine_compared = self.visited = 0
         self.stamp += 1  # Forgets every visit without clearing the table.
-        self.exhausted = False
+        self.exhausted = self.is_proposed = False
 
     cdef inline void open_window(self) noexcept nogil:
         self.narrowed = False
@@ -254,6 +254,14 @@ cdef class Block:
         self.fine_compared += self.values_per_probe
         if distortion + rate < self.fine_distortion + self.fine_rate:
             self.fine_dx, self.fine_dy, self.fine_distortion, self.fine_rate = fine_dx, fine_dy, distortion, rate
+
+    cpdef void propose(self, int fine_dx, int fine_dy, double points) noexcept nogil:
+        """For a search that has found the final vector elsewhere, for so many points. No refinement follows."""
+        self.proposed_dx = min(max(fine_dx, 8 * self.min_dx), 8 * self.max_dx)
+        self.proposed_dy = min(max(fine_dy, 8 * self.min_dy), 8 * self.max_dy)
+        self.is_proposed = True
+        self.choose(nearest_multiple(self.proposed_dx, 8) // 8, nearest_multiple(self.proposed_dy, 8) // 8, 0)
+        self.count(<int64_t>(max(points, 0) * self.width * self.height))
 
     cpdef void assume_fine(self, int fine_dx, int fine_dy) noexcept nogil:
         """Takes a vector without measuring it."""

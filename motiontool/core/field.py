@@ -95,6 +95,13 @@ class Field:
         rows["cost"], rows["points"], rows["subpel_points"] = self.cost, self.points, self.subpel_points
         return rows.ravel()
 
+    def per_pixel(self) -> NDArray[np.float32]:
+        """(height, width, 2). Vectors into other references are scaled to the main one, as for steady motion."""
+        table = self.table()
+        vectors = np.stack([table["dx"], table["dy"]], axis=-1) * self.ref / table["ref"][:, None] + 0.0
+        flow: NDArray[np.float32] = vectors.astype(np.float32)[row_at_each_pixel(table)]
+        return flow
+
     @property
     def bits(self) -> int:
         """What H.264 would spend on the vectors, in quarter pixels or at precision 8 in eighths."""

@@ -1,6 +1,7 @@
 # cython: cdivision=True
 """Sums of image gradients over blocks. A gradient is half the difference of a pixel's two neighbours."""
 
+from libc.math cimport sqrt
 from libc.stdint cimport int64_t, uint8_t, uint16_t
 
 import numpy as np
@@ -29,6 +30,23 @@ def structure_tensors(Scene scene not None):
                 for i in range(3):
                     out[i, row, col] = sums[i] / (4.0 * w * h * (1 << 2 * (scene.depth - 8)))
     return tensors
+
+
+cpdef (double, double, double) edge_of(Plane plane, int x, int y, int w, int h) noexcept nogil:
+    """The direction along which an area changes least, with its longer component 1, and λ2 / λ1."""
+    cdef uint16_t spare[SPARE_SIDE * SPARE_SIDE]
+    cdef int64_t[3] tensor
+    if not (0 < w <= MT_MAX_BLOCK and 0 < h <= MT_MAX_BLOCK and 0 <= x < plane.width and 0 <= y < plane.height):
+        return 1, 0, 1
+    area = with_rim(plane, x, y, w, h, spare)
+    plane.kernels.tensor(area.data, area.stride, w, h, tensor)
+    cdef double xx = tensor[0], xy = tensor[1], yy = tensor[2]
+    cdef double spread = sqrt(4 * xy * xy + (xx - yy) * (xx - yy)), smaller = (xx + yy - spread) / 2
+    if spread == 0:
+        return 1, 0, 1
+    if xx > yy:
+        return xy / (smaller - xx), 1, smaller / (smaller + spread)
+    return 1, xy / (smaller - yy), smaller / (smaller + spread)
 
 
 cpdef (double, double) flow_step(Block block, int dx, int dy) noexcept nogil:

@@ -19,6 +19,18 @@ cdef extern from "kernels.h" nogil:
     ctypedef int64_t (*mt_mismatches_fn)(
         const uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int, int
     ) noexcept nogil
+    ctypedef int64_t (*mt_mean_cost_fn)(
+        const uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int, const uint8_t *, ptrdiff_t
+    ) noexcept nogil
+
+    ctypedef struct mt_candidate:
+        int dx, dy
+        int64_t cost
+
+    ctypedef void (*mt_sparse_fn)(
+        const uint8_t *, const uint8_t *, ptrdiff_t, int, int, mt_candidate *, int
+    ) noexcept nogil
+
     ctypedef struct mt_filter:
         int across[6]
         int down[6]
@@ -41,6 +53,8 @@ cdef extern from "kernels.h" nogil:
         mt_cost_fn sad[MT_SHAPES]
         mt_cost_fn ssd[MT_SHAPES]
         mt_cost_fn satd, subsad
+        mt_mean_cost_fn sad_of_mean
+        mt_sparse_fn sparse_sads
         mt_mismatches_fn mismatches
         mt_filter_fn filter
         mt_average_fn average

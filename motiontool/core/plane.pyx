@@ -9,8 +9,10 @@ import numpy as np
 
 from motiontool.core.kernels cimport MT_ANY, kernels_for
 
-from motiontool.core.frame import check_plane
+from motiontool.core.frame import MAX_SIDE
 from motiontool.errors import InputError
+
+cdef Py_ssize_t LONGEST_SIDE = MAX_SIDE
 
 
 @cython.final
@@ -21,13 +23,14 @@ cdef class Plane:
     def __cinit__(self, array, int depth, int margin=0):
         self.kernels = kernels_for(depth)
         self.sample_bytes = 1 if depth == 8 else 2
-        if margin == 0:
-            check_plane(array, "the plane")
-        if array.ndim != 2 or array.itemsize != self.sample_bytes or not 0 <= 2 * margin < min(array.shape):
+        if array.ndim != 2 or array.itemsize != self.sample_bytes:
             raise InputError(f"A {array.dtype} array of shape {array.shape} is not a {depth}-bit plane.")
-        if array.strides[1] != array.itemsize or not (array.flags.aligned and array.dtype.isnative):
+        if array.strides[1] != self.sample_bytes or (depth > 8 and not (array.flags.aligned and array.dtype.isnative)):
             array = np.array(array, array.dtype.newbyteorder("="), order="C")
         PyObject_GetBuffer(array, &self.buffer, PyBUF_STRIDES)
+        for side in self.buffer.shape[:2]:
+            if margin < 0 or not 0 < side - 2 * margin <= LONGEST_SIDE:
+                raise InputError(f"The shape of a plane is {array.shape}. Each side must be from 1 to {MAX_SIDE}.")
         self.depth = depth
         self.margin = margin
         self.height = self.buffer.shape[0] - 2 * margin

@@ -11,17 +11,22 @@ from motiontool.core.scene cimport Scene
 
 @cython.final
 cdef class Pyramid:
-    """Level 0 is the picture, and each level above holds the means of 2×2 samples. It may end below `top`."""
+    """Level 0 is the picture, and each level above holds the means of 2×2 samples. It may end below `top`.
 
-    def __cinit__(self, Scene scene not None, int top):
+    The pyramid of the `earlier` pair lends its levels if its current picture is now the reference.
+    """
+
+    def __cinit__(self, Scene scene not None, int top, Pyramid earlier=None):
         cdef Plane source, target
         self.scene = scene
         self.current, self.reference = [scene.current], [scene.reference]
+        cdef bint can_borrow = earlier is not None and earlier.current[0].array is scene.reference.array
         for level in range(1, min(top, MAX_LEVELS - 1) + 1):
             if min(scene.width, scene.height) >> level == 0:
                 break
             source = self.current[level - 1].halved()
-            target = self.reference[level - 1].halved().padded(scene.search_range >> level if scene.extend else 0)
+            target = earlier.current[level] if can_borrow and level <= earlier.top else self.reference[level - 1].halved()
+            target = target.padded(scene.search_range >> level if scene.extend else 0)
             self.current.append(source)
             self.reference.append(target)
             self.sources[level] = Area(source.data, source.stride)

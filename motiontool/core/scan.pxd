@@ -1,4 +1,4 @@
-from motiontool.core.block cimport Block
+from motiontool.core.block cimport Block, nearest_multiple
 
 
 cdef class Search:
@@ -7,6 +7,8 @@ cdef class Search:
 
 
 cdef class Refiner:
+    cdef int finest  # The step between its positions, in eighths of a pixel.
+    cdef void measure(self, Block block) noexcept nogil
     cdef void refine(self, Block block) noexcept nogil
 
 
@@ -14,5 +16,11 @@ cdef inline void search_block(Search search, Refiner refiner, Block block) noexc
     """For a block that has been started. `refiner` may be None."""
     search.search(block)
     block.settle()
-    if refiner is not None:
+    if refiner is None:
+        return
+    if block.is_proposed:
+        dx, dy = nearest_multiple(block.proposed_dx, refiner.finest), nearest_multiple(block.proposed_dy, refiner.finest)
+        block.assume_fine(dx, dy)
+        refiner.measure(block)
+    else:
         refiner.refine(block)

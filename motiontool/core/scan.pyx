@@ -29,6 +29,9 @@ cdef class Search:
 
 
 cdef class Refiner:
+    cdef void measure(self, Block block) noexcept nogil:
+        """Finds the cost of a final vector that the search set itself, unless that is left for later."""
+
     cdef void refine(self, Block block) noexcept nogil:
         """Moves the block's final vector between the pixels."""
 

@@ -10,19 +10,11 @@ from typing import IO, Any
 
 import numpy as np
 
-from motiontool.core.field import Field, row_at_each_pixel
-from motiontool.io.flo import write_flo
+from motiontool.core.field import Field
 from motiontool.io.rowtext import format_rows
 
 FFMPEG_HEADER = b"framenum,source,blockw,blockh,srcx,srcy,dstx,dsty,flags,motion_x,motion_y,motion_scale\n"
 FFMPEG_ROW = b"%d,%2d,%2d,%2d,%4d,%4d,%4d,%4d,0x0,%4d,%4d,%4d\n"
-
-
-def write_dense_flow(file: IO[bytes], field: Field) -> None:
-    """Vectors into other references are scaled to the main one, as if the motion were steady."""
-    table = field.table()
-    vectors = np.stack([table["dx"], table["dy"]], axis=-1) * field.ref / table["ref"][:, None] + 0.0
-    write_flo(file, vectors.astype(np.float32)[row_at_each_pixel(table)])
 
 
 def ffmpeg_rows(index: int, field: Field) -> bytes:

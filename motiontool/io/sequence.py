@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import islice
 from numbers import Integral
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from motiontool.core.frame import Frame
 from motiontool.errors import InputError, InputTypeError, missing_extra
@@ -22,6 +22,9 @@ from motiontool.io.signatures import identify
 from motiontool.io.source import Source, warn
 from motiontool.io.stream import ByteStream
 from motiontool.io.y4m import Y4mSource
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 MAX_FRAMES = 2**31 - 1
 
@@ -97,6 +100,16 @@ class Sequence:
             "frame_limit": self._limit,
             "crop": str(self._crop) if self._crop else None,
         }
+
+    def cropped(self, pixels: NDArray[Any], name: str) -> NDArray[Any]:
+        """The part that is read, of an array that has a value for each stored pixel."""
+        if pixels.shape[:2] != (self.info.height, self.info.width):
+            raise InputError(
+                f"{name} is {pixels.shape[1]}x{pixels.shape[0]}, but {self.name} is "
+                f"{self.info.width}x{self.info.height}. Give the file that belongs to it."
+            )
+        crop = self._crop or Crop(*self.size)
+        return pixels[crop.y : crop.y + crop.height, crop.x : crop.x + crop.width]
 
     def _check_depth(self, frame: Frame) -> None:
         largest = max(int(plane.max()) for plane in frame.planes)

@@ -288,4 +288,35 @@ BUILT_IN = (
             Parameter("dif_step", float, 10.0, "The histogram's step for DIF_TH, in percent.", (0.1, 100)),
         ),
     ),
+    Entry(
+        "auto",
+        "Adaptive search that spends points where they pay",
+        "auto:Auto",
+        "original",
+        "motiontool",
+        (
+            Parameter("effort", float, 1.0, "More finds better vectors, for more points.", (0.1, 10)),
+            Parameter("memory", bool, True, "Try the block's older vectors, and more of the previous field."),
+            Parameter("edges", bool, True, "Walk along a block's edge."),
+            Parameter("popular", bool, True, "Try the vectors that lately surprised elsewhere in the frame."),
+            Parameter("coarse", bool, True, "Search the whole window on a smaller picture."),
+        ),
+    ),
+    Entry(
+        "truemotion",
+        "Smooth coarse-to-fine search for the true motion",
+        "truemotion:TrueMotion",
+        "original",
+        "motiontool",
+        (
+            Parameter(
+                "smoothness", float, 3.0, "The grey levels of error that a pixel of disagreement is worth.", (0, 100)
+            ),
+            Parameter(
+                "contrast", float, 0.04, "How much each grey level between two cells weakens their bond.", (0, 10)
+            ),
+            Parameter("overlap", int, 2, "The pixels that a window reaches past its 4x4 cell.", (0, 14)),
+            Parameter("trust", float, 0.2, "How much each grey level of a cell's error weakens its pull.", (0, 10)),
+        ),
+    ),
 )

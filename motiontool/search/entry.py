@@ -12,7 +12,7 @@ from motiontool.core.parameter import Parameter, Value
 from motiontool.core.scan import CompiledFunction, PythonFunction, Search
 from motiontool.errors import plugin_error
 
-Fidelity = Literal["verified", "as-published", "reconstructed", "plug-in"]
+Fidelity = Literal["verified", "as-published", "reconstructed", "original", "plug-in"]
 
 
 class Entry(NamedTuple):

@@ -22,10 +22,11 @@ cdef class Interpolator:
     cdef Area[4] stored
 
     cdef Area predict(self, int x, int y, int w, int h, Buffer *buffer) noexcept nogil
+    cdef bint find_pair(self, int x, int y, int w, int h, Area *pair) noexcept nogil
     cdef Area between(self, int step, int x, int y, int w, int h, Buffer *buffer) noexcept nogil
     cdef Area filtered(self, int x, int y, int w, int h, uint8_t *target, Py_ssize_t stride) noexcept nogil
     cpdef void probe(self, Block block, int fine_dx, int fine_dy) noexcept nogil
-    cdef void measure(self, Block block) noexcept nogil
+    cpdef void measure(self, Block block) noexcept nogil
 
 
 cdef Area chroma_block(Plane plane, int x, int y, int w, int h, Buffer *buffer) noexcept nogil

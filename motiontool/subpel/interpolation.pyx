@@ -51,29 +51,26 @@ cdef class Interpolator:
 
     cdef Area predict(self, int x, int y, int w, int h, Buffer *buffer) noexcept nogil:
         """The w×h samples from (x, y), in `buffer` unless they stand somewhere already."""
-        cdef int margin = self.plane.margin
         if self.filter != BILINEAR and (x | y) & 1:
             return self.between(1, x, y, w, h, buffer)
         if self.filter == H264 and (x | y) & 2:
             return self.between(2, x, y, w, h, buffer)
-        if (
-            self.stored[0].data != NULL
-            and -margin <= x >> 3 <= self.plane.width + margin - w
-            and -margin <= y >> 3 <= self.plane.height + margin - h
-        ):
-            half = self.stored[(x >> 2 & 1) + (y >> 1 & 2)]
-            return Area(half.data + (y >> 3) * half.stride + (x >> 3) * self.plane.sample_bytes, half.stride)
+        if is_stored(self, x, y, w, h):
+            return stored_at(self, x, y)
         return self.filtered(x, y, w, h, <uint8_t *>buffer, BUFFER_STRIDE)
 
-    cdef Area between(self, int step, int x, int y, int w, int h, Buffer *buffer) noexcept nogil:
-        """The mean of the two nearest samples on the grid of twice the step (H.264, 8.4.2.2.1).
+    cdef bint find_pair(self, int x, int y, int w, int h, Area *pair) noexcept nogil:
+        """The two stored areas whose mean the samples are, where there are such."""
+        if (x | y) & 1 or not is_stored(self, x, y, w + 1, h + 1):
+            return False
+        across, down = toward_nearest(2, x, y)
+        pair[0], pair[1] = stored_at(self, x - across, y - down), stored_at(self, x + across, y + down)
+        return True
 
-        On a diagonal, those are the two whose coordinates on that grid have an odd sum.
-        """
+    cdef Area between(self, int step, int x, int y, int w, int h, Buffer *buffer) noexcept nogil:
+        """The mean of the two nearest samples on the grid of twice the step (H.264, 8.4.2.2.1)."""
         cdef Buffer other
-        cdef int across = x & step, down = y & step
-        if across and down and not (x ^ y) & 2 * step:
-            down = -down
+        across, down = toward_nearest(step, x, y)
         first, second = self.predict(x - across, y - down, w, h, buffer), self.predict(x + across, y + down, w, h, &other)
         self.plane.kernels.average(<uint8_t *>buffer, BUFFER_STRIDE, first.data, first.stride, second.data, second.stride, w, h)
         return Area(<uint8_t *>buffer, BUFFER_STRIDE)
@@ -100,9 +97,11 @@ cdef class Interpolator:
             area = self.predict(8 * block.x + fine_dx, 8 * block.y + fine_dy, block.width, block.height, &buffer)
             block.accept_fine(fine_dx, fine_dy, block.measure(area.data, area.stride))
 
-    cdef void measure(self, Block block) noexcept nogil:
+    cpdef void measure(self, Block block) noexcept nogil:
         """Finds the true distortion at the block's final vector."""
         cdef Buffer buffer
+        if block.scene.target is not self.plane:
+            return
         area = self.predict(8 * block.x + block.fine_dx, 8 * block.y + block.fine_dy, block.width, block.height, &buffer)
         block.fine_distortion = block.measure(area.data, area.stride)
 
@@ -118,6 +117,26 @@ cdef class Interpolator:
                     block.fine_dx, block.fine_dy = motion.fine_dx, motion.fine_dy
                     self.measure(block)
                     motion.distortion = block.fine_distortion
+
+
+cdef inline (int, int) toward_nearest(int step, int x, int y) noexcept nogil:
+    """The way to one of those two samples. On a diagonal, their coordinates on that grid have an odd sum."""
+    cdef int across = x & step, down = y & step
+    return across, -down if across and not (x ^ y) & 2 * step else down
+
+
+cdef inline bint is_stored(Interpolator self, int x, int y, int w, int h) noexcept nogil:
+    cdef int margin = self.plane.margin
+    return (
+        self.stored[0].data != NULL
+        and -margin <= x >> 3 <= self.plane.width + margin - w
+        and -margin <= y >> 3 <= self.plane.height + margin - h
+    )
+
+
+cdef inline Area stored_at(Interpolator self, int x, int y) noexcept nogil:
+    half = self.stored[(x >> 2 & 1) + (y >> 1 & 2)]
+    return Area(half.data + (y >> 3) * half.stride + (x >> 3) * self.plane.sample_bytes, half.stride)
 
 
 cdef inline void describe(mt_filter *taps, int filter, int quarter_x, int quarter_y) noexcept nogil:

@@ -5,8 +5,8 @@ from motiontool.core.scan cimport Refiner
 from motiontool.subpel.interpolation cimport Interpolator
 
 cdef class Interpolating(Refiner):
-    cdef int finest
     cdef Interpolator interpolator
+    cdef void measure(self, Block block) noexcept nogil
 
 cdef class Halving(Interpolating):
     cdef void refine(self, Block block) noexcept nogil
@@ -15,7 +15,7 @@ cdef class Exhaustive(Interpolating):
     cdef void refine(self, Block block) noexcept nogil
 
 cdef class Modelling(Refiner):
-    cdef int finest, model
+    cdef int model
     @cython.locals(
         slope_x=double, slope_y=double, bend_x=double, bend_y=double, xy=double, xxy=double, xyy=double, xxyy=double,
         fitted_x=double, fitted_y=double, x=double, y=double, level=double, slope=double, bend=double, value=double,

@@ -10,6 +10,9 @@ class Interpolating(Refiner):
     def __init__(self, scene: Scene, interpolator: Interpolator) -> None:
         self.finest, self.interpolator = 8 // scene.settings.precision, interpolator
 
+    def measure(self, block: Block) -> None:
+        self.interpolator.measure(block)
+
 
 class Halving(Interpolating):
     """Hierarchical fractional-pel search: eight neighbours at each halving, in JM's order."""

@@ -64,6 +64,20 @@ typedef void (*mt_filter_fn)(uint8_t *dst, ptrdiff_t dst_stride, const uint8_t *
 typedef void (*mt_average_fn)(uint8_t *dst, ptrdiff_t dst_stride, const uint8_t *a, ptrdiff_t a_stride,
                               const uint8_t *b, ptrdiff_t b_stride, int w, int h);
 
+/* The SAD of `a` against the rounded mean of `b` and `c`, for a block. */
+typedef int64_t (*mt_mean_cost_fn)(const uint8_t *a, ptrdiff_t a_stride, const uint8_t *b, ptrdiff_t b_stride, int w,
+                                   int h, const uint8_t *c, ptrdiff_t c_stride);
+
+typedef struct {
+    int32_t dx, dy;
+    int64_t cost;
+} mt_candidate;
+
+/* For a packed block and each candidate's offset from `origin`, the SAD of ceil(w / 2) x ceil(h / 2) samples;
+ * see mt_sparse_row(). */
+typedef void (*mt_sparse_fn)(const uint8_t *block, const uint8_t *origin, ptrdiff_t stride, int w, int h,
+                             mt_candidate *candidates, int count);
+
 /* How many samples of two w x h areas differ by more than `tolerance`. */
 typedef int64_t (*mt_mismatches_fn)(const uint8_t *a, ptrdiff_t a_stride, const uint8_t *b, ptrdiff_t b_stride,
                                     int w, int h, int tolerance);
@@ -88,6 +102,8 @@ typedef struct {
     mt_cost_fn ssd[MT_SHAPES];
     mt_cost_fn satd;   /* Half the sum of 4 x 4 Hadamard coefficients. Missing samples count as equal. */
     mt_cost_fn subsad; /* The SAD of the even columns of the even rows. */
+    mt_mean_cost_fn sad_of_mean;
+    mt_sparse_fn sparse_sads;
     mt_mismatches_fn mismatches;
     mt_filter_fn filter;
     mt_average_fn average;
@@ -108,6 +124,10 @@ static inline int mt_bit_length(uint32_t value) {
     return length;
 #endif
 }
+
+/* The n-th row of the sparse sample: even rows above the middle, and their mirror images below. Rows of
+ * odd n are sampled from the right. A dark line along a picture's edge cannot hide from that. */
+static inline int mt_sparse_row(int n, int h) { return 2 * n + (4 * n >= h && h % 2 == 0); }
 
 static inline int mt_shape_of(int w, int h) {
     if (w == 16) return h == 16 ? MT_16X16 : MT_16XN;

@@ -52,6 +52,29 @@ MT_INLINE int64_t subsad(COST_PARAMS, int bytes) {
     return total;
 }
 
+MT_INLINE int64_t sad_of_mean(COST_PARAMS, const uint8_t *c, ptrdiff_t c_stride, int bytes) {
+    uint32_t total = 0;
+    for (int y = 0; y < h; y++, a += a_stride, b += b_stride, c += c_stride)
+        for (int x = 0; x < w; x++)
+            total += abs(sample(a, x, bytes) - ((sample(b, x, bytes) + sample(c, x, bytes) + 1) >> 1));
+    return total;
+}
+
+MT_INLINE int64_t sparse_sad(COST_PARAMS, int bytes) {
+    uint32_t total = 0;
+    for (int n = 0; 2 * n < h; n++) {
+        ptrdiff_t y = mt_sparse_row(n, h);
+        for (int x = n % 2 && w % 2 == 0; x < w; x += 2)
+            total += abs(sample(a + y * a_stride, x, bytes) - sample(b + y * b_stride, x, bytes));
+    }
+    return total;
+}
+
+MT_INLINE void sparse_sads(SPARSE_PARAMS, int bytes) {
+    for (mt_candidate *c = candidates; c < candidates + count; c++)
+        c->cost = sparse_sad(block, w * bytes, origin + c->dy * stride + c->dx * bytes, stride, w, h, bytes);
+}
+
 MT_INLINE int64_t mismatches(COST_PARAMS, int tolerance, int bytes) {
     uint32_t total = 0;
     for (int y = 0; y < h; y++, a += a_stride, b += b_stride)
@@ -112,6 +135,14 @@ int64_t mt_ssd_8_c(COST_PARAMS) { return ssd(COST_ARGS, 1); }
 int64_t mt_ssd_16_c(COST_PARAMS) { return ssd(COST_ARGS, 2); }
 int64_t mt_satd_8_c(COST_PARAMS) { return satd(COST_ARGS, 1); }
 int64_t mt_satd_16_c(COST_PARAMS) { return satd(COST_ARGS, 2); }
+int64_t mt_sad_of_mean_8_c(COST_PARAMS, const uint8_t *c, ptrdiff_t c_stride) {
+    return sad_of_mean(COST_ARGS, c, c_stride, 1);
+}
+static int64_t sad_of_mean_16_c(COST_PARAMS, const uint8_t *c, ptrdiff_t c_stride) {
+    return sad_of_mean(COST_ARGS, c, c_stride, 2);
+}
+void mt_sparse_sads_8_c(SPARSE_PARAMS) { sparse_sads(SPARSE_ARGS, 1); }
+static void sparse_sads_16_c(SPARSE_PARAMS) { sparse_sads(SPARSE_ARGS, 2); }
 int64_t mt_subsad_8_c(COST_PARAMS) { return subsad(COST_ARGS, 1); }
 static int64_t subsad_16_c(COST_PARAMS) { return subsad(COST_ARGS, 2); }
 int64_t mt_mismatches_8_c(COST_PARAMS, int tolerance) { return mismatches(COST_ARGS, tolerance, 1); }
@@ -149,6 +180,8 @@ void mt_fill_portable(mt_kernels *kernels, int depth) {
     }
     kernels->satd = narrow ? mt_satd_8_c : mt_satd_16_c;
     kernels->subsad = narrow ? mt_subsad_8_c : subsad_16_c;
+    kernels->sad_of_mean = narrow ? mt_sad_of_mean_8_c : sad_of_mean_16_c;
+    kernels->sparse_sads = narrow ? mt_sparse_sads_8_c : sparse_sads_16_c;
     kernels->mismatches = narrow ? mt_mismatches_8_c : mismatches_16_c;
     kernels->filter = narrow ? filter_8_c : filter_16_c;
     kernels->average = narrow ? mt_average_8_c : mt_average_16_c;

@@ -16,13 +16,16 @@ MT_INLINE void set_sample(uint8_t *row, ptrdiff_t x, int value, int bytes) {
         ((uint16_t *)row)[x] = (uint16_t)value;
 }
 
-/* The parameters of mt_cost_fn, mt_surface_fn and mt_bilinear_fn, and the same as arguments. */
+/* The parameters that kernels of one kind share, and the same as arguments. */
 #define COST_PARAMS const uint8_t *a, ptrdiff_t a_stride, const uint8_t *b, ptrdiff_t b_stride, int w, int h
 #define COST_ARGS a, a_stride, b, b_stride, w, h
 #define SURFACE_PARAMS                                                                                 \
     const uint8_t *block, ptrdiff_t block_stride, const uint8_t *area, ptrdiff_t area_stride, int w, \
         int h, int cols, int rows, uint32_t *costs, uint8_t *scratch
 #define SURFACE_ARGS block, block_stride, area, area_stride, w, h, cols, rows, costs, scratch
+#define SPARSE_PARAMS \
+    const uint8_t *block, const uint8_t *origin, ptrdiff_t stride, int w, int h, mt_candidate *candidates, int count
+#define SPARSE_ARGS block, origin, stride, w, h, candidates, count
 #define FILTER_PARAMS uint8_t *dst, ptrdiff_t dst_stride, const uint8_t *src, ptrdiff_t src_stride, int w, int h
 #define FILTER_ARGS dst, dst_stride, src, src_stride, w, h
 
@@ -46,6 +49,8 @@ int64_t mt_ssd_8_c(COST_PARAMS);
 int64_t mt_ssd_16_c(COST_PARAMS);
 int64_t mt_satd_8_c(COST_PARAMS);
 int64_t mt_satd_16_c(COST_PARAMS);
+int64_t mt_sad_of_mean_8_c(COST_PARAMS, const uint8_t *c, ptrdiff_t c_stride);
+void mt_sparse_sads_8_c(SPARSE_PARAMS);
 int64_t mt_subsad_8_c(COST_PARAMS);
 int64_t mt_mismatches_8_c(COST_PARAMS, int tolerance);
 void mt_average_8_c(uint8_t *dst, ptrdiff_t dst_stride, COST_PARAMS);

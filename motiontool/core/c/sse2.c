@@ -89,6 +89,54 @@ static int64_t subsad_8_sse2(COST_PARAMS) {
     return sum_64(sum);
 }
 
+MT_INLINE int64_t sad_of_mean(COST_PARAMS, const uint8_t *c, ptrdiff_t c_stride) {
+    __m128i sum = _mm_setzero_si128();
+    for (int y = 0; y < h; y += 2, a += 2 * a_stride, b += 2 * b_stride, c += 2 * c_stride)
+        for (int x = 0; x < w; x += 8) {
+            __m128i mean = _mm_avg_epu8(load8x2(b + x, b_stride), load8x2(c + x, c_stride));
+            sum = _mm_add_epi64(sum, _mm_sad_epu8(mean, load8x2(a + x, a_stride)));
+        }
+    return sum_64(sum);
+}
+
+static int64_t sad_of_mean_8_sse2(COST_PARAMS, const uint8_t *c, ptrdiff_t c_stride) {
+    if (w == 8 && h == 8) return sad_of_mean(a, a_stride, b, b_stride, 8, 8, c, c_stride);
+    return w % 8 || h % 2 ? mt_sad_of_mean_8_c(COST_ARGS, c, c_stride) : sad_of_mean(COST_ARGS, c, c_stride);
+}
+
+/* The even samples of one row of the sparse sample, and the odd ones of the next. */
+MT_INLINE __m128i woven(const uint8_t *p, ptrdiff_t stride, int n, int w, int h) {
+    __m128i even = _mm_set1_epi16(0xff);
+    return _mm_or_si128(_mm_and_si128(even, load_up_to_16(p + mt_sparse_row(n, h) * stride, w)),
+                        _mm_andnot_si128(even, load_up_to_16(p + mt_sparse_row(n + 1, h) * stride, w)));
+}
+
+MT_INLINE int64_t sparse_sad(COST_PARAMS) {
+    __m128i sum = _mm_setzero_si128();
+    for (int x = 0; x < w; x += 16)
+        for (int n = 0; 2 * n < h; n += 2)
+            sum = _mm_add_epi64(sum, _mm_sad_epu8(woven(a + x, a_stride, n, w - x, h), woven(b + x, b_stride, n, w - x, h)));
+    return sum_64(sum);
+}
+
+static void sparse_sads_8_sse2(SPARSE_PARAMS) {
+    if (w == 16 && h == 16) {
+        __m128i own[4];
+        for (int n = 0; n < 4; n++) own[n] = woven(block, 16, 2 * n, 16, 16);
+        for (mt_candidate *c = candidates; c < candidates + count; c++) {
+            const uint8_t *other = origin + c->dy * stride + c->dx;
+            __m128i sum = _mm_setzero_si128();
+            for (int n = 0; n < 4; n++) sum = _mm_add_epi64(sum, _mm_sad_epu8(woven(other, stride, 2 * n, 16, 16), own[n]));
+            c->cost = sum_64(sum);
+        }
+    } else if (w % 8 == 0 && h % 4 == 0) {
+        for (mt_candidate *c = candidates; c < candidates + count; c++)
+            c->cost = sparse_sad(block, w, origin + c->dy * stride + c->dx, stride, w, h);
+    } else {
+        mt_sparse_sads_8_c(SPARSE_ARGS);
+    }
+}
+
 static int64_t mismatches_8_sse2(COST_PARAMS, int tolerance) {
     if (w % 8) return mt_mismatches_8_c(COST_ARGS, tolerance);
     __m128i zero = _mm_setzero_si128(), sum = zero, allowed = _mm_set1_epi8((char)tolerance);
@@ -228,6 +276,8 @@ void mt_fill_sse2(mt_kernels *kernels, int depth) {
     for (int shape = 0; shape < MT_SHAPES; shape++)
         if (shape != MT_4X4) kernels->ssd[shape] = mt_ssd_8_sse2;
     kernels->subsad = subsad_8_sse2;
+    kernels->sad_of_mean = sad_of_mean_8_sse2;
+    kernels->sparse_sads = sparse_sads_8_sse2;
     kernels->mismatches = mismatches_8_sse2;
     kernels->halve = halve_8_sse2;
     kernels->tensor = tensor_8_sse2;

@@ -35,7 +35,7 @@ MT_INLINE void store8(uint8_t *p, __m128i v) { _mm_storel_epi64((__m128i *)p, v)
 MT_INLINE void store16(uint8_t *p, __m128i v) { _mm_storeu_si128((__m128i *)p, v); }
 
 MT_INLINE __m128i load8x2(const uint8_t *p, ptrdiff_t stride) {
-    return _mm_unpacklo_epi64(load8(p), load8(p + stride));
+    return _mm_castps_si128(_mm_loadh_pi(_mm_castsi128_ps(load8(p)), (const __m64 *)(p + stride)));
 }
 
 MT_INLINE __m128i load4x4(const uint8_t *p, ptrdiff_t stride) {
