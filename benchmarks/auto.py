@@ -9,7 +9,7 @@ from benchmarks import tuning
 from benchmarks.common import TOOL, clip_job, execute, print_table, race
 
 EFFORTS = ("auto:effort=0.5", "auto:effort=0.75", "auto", "auto:effort=1.5", "auto:effort=3")
-PARTS = ("auto:coarse=0", "auto:edges=0", "auto:popular=0", "auto:memory=0")
+PARTS = ("auto:coarse=0", "auto:edges=0", "auto:memory=0")
 
 
 def main() -> None:

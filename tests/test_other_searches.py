@@ -219,20 +219,21 @@ def test_elimination_gives_full_searchs_vectors_ties_included(name, case):
             assert np.array_equal(ours.vectors, full.vectors)
 
 
-@pytest.mark.parametrize(("name", "levels"), [("sea", 1), ("msea", 4)])
-def test_elimination_counts_what_a_plain_statement_of_it_compares(name, levels):
-    reference, current = (y.astype(int) for y in lumas(real("carphone"), frames=2))
-    block = current[64:80, 80:96]
-    best, compared = np.abs(block - reference[64:80, 80:96]).sum(), 256
-    for dy, dx in np.ndindex(15, 15):
-        difference = block - reference[57 + dy : 73 + dy, 73 + dx : 89 + dx]
-        for parts in (1, 2, 4, 8)[:levels]:
-            compared += parts**2
-            if np.abs(difference.reshape(parts, 16 // parts, parts, -1).sum((1, 3))).sum() >= best:
-                break
-        else:
-            compared += 256 * ((dx, dy) != (7, 7))
-            best = min(best, np.abs(difference).sum())
-    assert (
-        motiontool.estimate(current.astype(np.uint8), reference.astype(np.uint8), name).points[4, 5] == compared / 256
+def test_elimination_probes_only_what_its_bounds_leave():
+    """A bright square lies in the dark at (1, 0), so the block's sum there is exact and falls off all round."""
+    current, reference = np.zeros((2, 48, 48), np.uint8)
+    current[16:32, 16:32] = reference[16:32, 17:33] = 100
+    # Zero costs 1600. Only (1, 0) has a lower bound than that, and after it nothing can win.
+    assert motiontool.estimate(current, reference, "sea").points[1, 1] == 2 + 225 / 256
+    # The descent takes 8 points and ends at cost 0. Only that position passes the bounds, of 4, 16 and 64 parts.
+    assert motiontool.estimate(current, reference, "msea").points[1, 1] == 8 + (225 + 4 + 16 + 64) / 256
+
+
+@pytest.mark.parametrize("block", [8, 16, 32])
+def test_elimination_gives_full_searchs_vectors_on_real_footage(block):
+    clip = lumas(real("bikes"), start=28, frames=4)
+    full, *others = (
+        fields(clip, name, block=block, search_range=27) for name in ("fs", "sea", "msea", "msea:levels=2")
     )
+    for other in others:
+        assert np.array_equal([field.vectors for field in other], [field.vectors for field in full])

@@ -5,7 +5,7 @@ cimport cython
 from libc.math cimport exp
 from libc.stdlib cimport calloc, free, malloc
 
-from motiontool.core.kernels cimport mt_prefetch, mt_shape_of, mt_surface_scratch
+from motiontool.core.kernels cimport mt_prefetch, mt_shape_of, mt_surface_scratch, mt_survivor
 from motiontool.core.plane cimport Area, address, copy_area
 from motiontool.core.rate cimport Neighbour, component_bits, predict_vector
 from motiontool.core.scene cimport MISMATCHES, SAD, SATD, SSD, SUBSAD
@@ -27,7 +27,8 @@ cdef class Block:
         self.rate_weight = scene.rate_weight
         self.span = 2 * self.search_range + 1
         self.visit_store = <Visit *>calloc(self.span * self.span, sizeof(Visit))
-        self.surface = <uint32_t *>malloc(self.span * self.span * sizeof(uint32_t))
+        # Room for a cost at each position, or for a list of as many survivors.
+        self.surface = <uint32_t *>malloc((self.span * self.span + 1) * sizeof(mt_survivor))
         self.scratch = <uint8_t *>malloc(mt_surface_scratch(scene.size, self.span))
         self.pixel_store = <uint8_t *>malloc(scene.size * scene.size * self.sample_bytes + 64)
         if not (self.visit_store and self.surface and self.scratch and self.pixel_store):

@@ -2,96 +2,104 @@
 """Lower bounds on the SAD, from the sums of a block and of its parts."""
 
 cimport cython
-from libc.stdint cimport int64_t, uint8_t, uint16_t
+from libc.stdint cimport uint16_t, uint32_t
 
 import numpy as np
 
-from motiontool.core.plane cimport Plane, address
+from motiontool.core.kernels cimport MT_MAX_BLOCK, mt_bit_length, mt_survivor
+from motiontool.core.plane cimport Plane
 from motiontool.core.scene cimport Scene
 
 cdef enum:
-    MAX_LEVELS = 4
-    MAX_CELLS = 8
-
-
-# A block cut into cols × rows cells. `lefts` and `tops` are the cells' edges as offsets into the integral.
-cdef struct Cells:
-    int cols, rows
-    Py_ssize_t lefts[MAX_CELLS + 1]
-    Py_ssize_t tops[MAX_CELLS + 1]
-    uint32_t sums[MAX_CELLS * MAX_CELLS]
+    SPARE_SUMS = 32  # The kernels read a little past the end.
 
 
 @cython.final
 cdef class SumBounds:
-    """Holds the reference's integral image, in which any rectangle's sum is four look-ups."""
+    """Holds the sum of the square at every position of the reference, for each side that is a power of two."""
 
     def __cinit__(self, Scene scene not None):
         cdef Plane plane = scene.target
-        cdef int width = plane.width + 2 * plane.margin, height = plane.height + 2 * plane.margin
-        cdef uint32_t[:, ::1] sums = np.zeros((height + 1, width + 1), np.uint32)
-        cdef uint32_t running
-        cdef Py_ssize_t x, y
+        cdef int count = mt_bit_length(scene.size), level
+        cdef Py_ssize_t height = plane.height + 2 * plane.margin, total, side
+        self.scene, self.stride = scene, plane.width + 2 * plane.margin
+        self.sum_bytes = 2 if scene.size * scene.size << plane.depth <= 1 << 16 else 4
+        self.kernels = &plane.kernels.sums[self.sum_bytes == 4]
+        total = height * self.stride
+        self.store = np.empty((count, total + SPARE_SUMS), f"u{self.sum_bytes}")
+        self.store[0, :total].reshape(height, self.stride)[...] = plane.with_margin
+        cdef uint8_t[:, ::1] raw = self.store.view(np.uint8)
         with nogil:
-            # The sums wrap around, and their differences come out right all the same.
-            for y in range(height):
-                line, running = address(plane, -plane.margin, y - plane.margin), 0
-                for x in range(width):
-                    running += line[x] if plane.sample_bytes == 1 else (<uint16_t *>line)[x]
-                    sums[y + 1, x + 1] = sums[y, x + 1] + running
-        self.scene, self.store, self.stride = scene, sums, width + 1
-        self.integral = &sums[plane.margin, plane.margin]
+            for level in range(1, count):
+                side = 1 << level - 1
+                total -= side * self.stride + side
+                self.kernels.add_four(&raw[level, 0], &raw[level - 1, 0], total, side, side * self.stride)
+        for level in range(count):
+            self.planes[level] = &raw[level, 0] + plane.margin * (self.stride + 1) * self.sum_bytes
 
     cpdef void probe_survivors(self, Block block, int levels) noexcept nogil:
-        """Probes the window in raster order, leaving out each position whose bound shows that it cannot win.
+        """Ends on full search's vector, whatever has been probed before, but skips what a bound rules out.
 
-        Level n compares the sums of 4^n cells, and counts as that many of the block's pixels.
+        The first bound compares one sum, and each further one cells of half the side, down to 2×2. A comparison
+        of two sums counts as one of the block's pixels.
         """
-        cdef Cells[MAX_LEVELS] cells
-        cdef int level, dx, dy, used = 0
-        cdef int64_t compared = 0
-        if block.scene is not self.scene:
+        cdef uint32_t own[MT_MAX_BLOCK * MT_MAX_BLOCK]
+        cdef uint32_t *cells[SIDES]
+        cdef int top = mt_bit_length(min(block.width, block.height)) - 1, level, count, i, dx, dy
+        cdef int cols = block.max_dx - block.min_dx + 1, rows = block.max_dy - block.min_dy + 1
+        if block.scene is not self.scene or block.exhausted:
             return
-        while used < min(levels, MAX_LEVELS) and (used == 0 or min(block.width, block.height) >> used > 1):
-            cut(&cells[used], block, 1 << used, self.stride)
-            used += 1
-        for dy in range(block.min_dy, block.max_dy + 1):
-            corner = self.integral + (block.y + dy) * self.stride + block.x
-            for dx in range(block.min_dx, block.max_dx + 1):
-                for level in range(used):
-                    compared += cells[level].cols * cells[level].rows
-                    if bound(&cells[level], corner + dx) >= block.cost:
-                        break
-                else:
+        block.probe(0, 0)
+        sum_cells(block, own, cells, top)
+        # An equal cost earlier in full search's order wins too, unless zero is the best.
+        cdef uint32_t limit = min(block.cost + (not block.best_is(0, 0)), 1 << 30)
+        cdef Py_ssize_t corner = ((block.y + block.min_dy) * self.stride + block.x + block.min_dx) * self.sum_bytes
+        cdef mt_survivor *survivors = <mt_survivor *>block.surface
+
+        count = self.kernels.sift_window(survivors, self.planes[top] + corner, self.stride, cols, rows, cells[top][0], limit)
+        block.count(cols * rows)
+        for level in range(top - 1, max(top - levels, 0), -1):
+            cols, rows = block.width >> level, block.height >> level
+            block.count(<long long>count * cols * rows)
+            count = self.kernels.sift_list(
+                survivors, count, self.planes[level] + corner, self.stride, 1 << level, cols, rows, cells[level], limit
+            )
+        for i in range(count):
+            if survivors[i].bound <= block.cost:
+                dy = survivors[i].offset // <int>self.stride
+                dx, dy = block.min_dx + survivors[i].offset - dy * self.stride, block.min_dy + dy
+                if comes_first(block, dx, dy):
+                    if block.probe(dx, dy) == block.cost:
+                        block.choose(dx, dy, 0)
+                elif survivors[i].bound < block.cost:
                     block.probe(dx, dy)
-        block.count(compared)
 
 
-cdef void cut(Cells *cells, Block block, int parts, Py_ssize_t stride) noexcept nogil:
-    cdef int i, col, row, x, y
-    cells.cols = cells.rows = parts
-    for i in range(parts + 1):
-        cells.lefts[i] = block.width * i // parts
-        cells.tops[i] = block.height * i // parts
-    for row in range(parts):
-        for col in range(parts):
-            cells.sums[row * parts + col] = 0
-            for y in range(cells.tops[row], cells.tops[row + 1]):
-                line = block.pixels + y * block.pixels_stride
-                for x in range(cells.lefts[col], cells.lefts[col + 1]):
-                    cells.sums[row * parts + col] += line[x] if block.sample_bytes == 1 else (<uint16_t *>line)[x]
-    for i in range(parts + 1):
-        cells.tops[i] *= stride
+cdef inline bint comes_first(Block block, int dx, int dy) noexcept nogil:
+    """Whether full search reaches (dx, dy) before the best."""
+    return (block.dx != 0 or block.dy != 0) and (dy < block.dy or (dy == block.dy and dx < block.dx))
 
 
-cdef inline int64_t bound(const Cells *cells, const uint32_t *corner) noexcept nogil:
-    cdef int64_t total = 0
-    cdef int col, row
-    for row in range(cells.rows):
-        upper, lower = corner + cells.tops[row], corner + cells.tops[row + 1]
-        before = lower[0] - upper[0]
-        for col in range(cells.cols):
-            through = lower[cells.lefts[col + 1]] - upper[cells.lefts[col + 1]]
-            total += abs(<int>(through - before - cells.sums[row * cells.cols + col]))
-            before = through
-    return total
+cdef inline void sum_cells(Block block, uint32_t *store, uint32_t **cells, int top) noexcept nogil:
+    """For each level, the sums of the whole cells of the block, in raster order."""
+    cdef int level, x, y, cols = block.width >> 1, rows = block.height >> 1, width = block.width
+    cdef const uint8_t *narrow = block.pixels
+    cdef const uint16_t *wide = <const uint16_t *>block.pixels
+    cdef const uint32_t *finer
+    cells[0], cells[1] = store, store + 1
+    store[0] = narrow[0] if block.sample_bytes == 1 else wide[0]
+    for y in range(rows):
+        if block.sample_bytes == 1:
+            for x in range(cols):
+                cells[1][y * cols + x] = narrow[2 * x] + narrow[2 * x + 1] + narrow[width + 2 * x] + narrow[width + 2 * x + 1]
+        else:
+            for x in range(cols):
+                cells[1][y * cols + x] = wide[2 * x] + wide[2 * x + 1] + wide[width + 2 * x] + wide[width + 2 * x + 1]
+        narrow, wide = narrow + 2 * width, wide + 2 * width
+    for level in range(2, top + 1):
+        cells[level], width = cells[level - 1] + rows * cols, cols
+        cols, rows = cols >> 1, rows >> 1
+        for y in range(rows):
+            finer = cells[level - 1] + 2 * y * width
+            for x in range(cols):
+                cells[level][y * cols + x] = finer[2 * x] + finer[2 * x + 1] + finer[width + 2 * x] + finer[width + 2 * x + 1]

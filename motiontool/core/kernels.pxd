@@ -8,6 +8,7 @@ cdef extern from "kernels.h" nogil:
         MT_LEVELS
         MT_SHAPES
         MT_ANY
+        MT_INDEX_BITS
 
     ctypedef int64_t (*mt_cost_fn)(const uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int) noexcept nogil
     ctypedef uint32_t (*mt_surface_fn)(
@@ -27,7 +28,7 @@ cdef extern from "kernels.h" nogil:
         int dx, dy
         int64_t cost
 
-    ctypedef void (*mt_sparse_fn)(
+    ctypedef int64_t (*mt_sparse_fn)(
         const uint8_t *, const uint8_t *, ptrdiff_t, int, int, mt_candidate *, int
     ) noexcept nogil
 
@@ -49,7 +50,19 @@ cdef extern from "kernels.h" nogil:
     ) noexcept nogil
     ctypedef ptrdiff_t (*mt_find_fn)(const uint32_t *, ptrdiff_t, uint32_t) noexcept nogil
 
+    ctypedef struct mt_survivor:
+        int offset
+        uint32_t bound
+
+    ctypedef struct mt_sum_kernels:
+        void (*add_four)(void *, const void *, ptrdiff_t, ptrdiff_t, ptrdiff_t) noexcept nogil
+        int (*sift_window)(mt_survivor *, const void *, ptrdiff_t, int, int, uint32_t, uint32_t) noexcept nogil
+        int (*sift_list)(
+            mt_survivor *, int, const void *, ptrdiff_t, int, int, int, const uint32_t *, uint32_t
+        ) noexcept nogil
+
     ctypedef struct mt_kernels:
+        mt_sum_kernels sums[2]
         mt_cost_fn sad[MT_SHAPES]
         mt_cost_fn ssd[MT_SHAPES]
         mt_cost_fn satd, subsad

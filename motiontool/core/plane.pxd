@@ -20,7 +20,7 @@ cdef class Plane:
     cdef ptrdiff_t stride
     cdef const mt_kernels *kernels
     cdef readonly int width, height, depth, margin, sample_bytes
-    cdef readonly object array
+    cdef readonly object array, with_margin
 
     cdef Area fetch(self, int x, int y, int w, int h, uint8_t *spare, ptrdiff_t spare_stride) noexcept nogil
     cpdef int sample(self, int x, int y) noexcept nogil

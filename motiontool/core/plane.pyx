@@ -37,6 +37,7 @@ cdef class Plane:
         self.width = self.buffer.shape[1] - 2 * margin
         self.stride = self.buffer.strides[0]
         self.data = <uint8_t *>self.buffer.buf + margin * (self.stride + self.sample_bytes)
+        self.with_margin = array
         self.array = array[margin : margin + self.height, margin : margin + self.width] if margin else array
 
     def __dealloc__(self):

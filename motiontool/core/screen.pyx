@@ -5,6 +5,7 @@ cimport cython
 from libc.stdlib cimport calloc, free, malloc
 
 from motiontool.core.block cimport UNREACHABLE
+from motiontool.core.kernels cimport MT_INDEX_BITS
 from motiontool.core.scene cimport Motion
 
 from motiontool.core.settings import MAX_RANGE
@@ -81,16 +82,17 @@ cdef class Screen:
         """Measures the new candidates, each counted pro rata. Returns the lowest cost, at `latest_dx`, `latest_dy`."""
         cdef mt_candidate *new = self.candidates + self.measured
         cdef int count = self.offered - self.measured, i
-        cdef int64_t lowest = UNREACHABLE, cost
+        cdef int64_t lowest, cost
         if count == 0:
             return UNREACHABLE
-        block.kernels.sparse_sads(block.pixels, block.origin, block.origin_stride, block.width, block.height, new, count)
+        lowest = block.kernels.sparse_sads(block.pixels, block.origin, block.origin_stride, block.width, block.height, new, count)
         block.compared += count * ((block.width + 1) >> 1) * ((block.height + 1) >> 1)
-        for i in range(count):
-            new[i].cost = 4 * new[i].cost + (block.rate(8 * new[i].dx, 8 * new[i].dy) if block.rate_weight else 0)
-            # The index rides in the low bits, so that one minimum finds both and the first keeps a tie.
-            lowest = min(lowest, new[i].cost << 23 | i)
-        cost, i = lowest >> 23, lowest & ((1 << 23) - 1)
+        if block.rate_weight:
+            lowest = UNREACHABLE
+            for i in range(count):
+                new[i].cost += block.rate(8 * new[i].dx, 8 * new[i].dy)
+                lowest = min(lowest, new[i].cost << MT_INDEX_BITS | i)
+        cost, i = lowest >> MT_INDEX_BITS, lowest & ((1 << MT_INDEX_BITS) - 1)
         self.latest_dx, self.latest_dy, self.measured = new[i].dx, new[i].dy, self.offered
         cdef int wins = -<int>(cost < self.cost)
         self.dx ^= (self.dx ^ self.latest_dx) & wins
@@ -101,10 +103,15 @@ cdef class Screen:
     cpdef void probe_finalists(self, Block block, double margin) noexcept nogil:
         """Probes in full the best, and all others whose rough cost is under `margin` times the best's."""
         cdef int64_t limit = <int64_t>(self.cost * margin)
+        cdef int count = 0, i, dx, dy
         block.probe(self.dx, self.dy)
+        # Gathering them first spares a hard-to-predict branch for each.
         for i in range(self.measured):
-            if self.candidates[i].cost < limit:
-                block.probe(self.candidates[i].dx, self.candidates[i].dy)
+            dx, dy = self.candidates[i].dx, self.candidates[i].dy
+            self.candidates[count].dx, self.candidates[count].dy = dx, dy
+            count += (self.candidates[i].cost < limit) & (((dx ^ self.dx) | (dy ^ self.dy)) != 0)
+        for i in range(count):
+            block.probe(self.candidates[i].dx, self.candidates[i].dy)
         self.offered = self.measured = 0
 
 

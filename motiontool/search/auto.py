@@ -8,9 +8,8 @@ from motiontool.core.pyramid import Pyramid
 from motiontool.core.scan import Search
 from motiontool.core.scene import Scene
 from motiontool.core.screen import Screen
-from motiontool.search.patterns import nearest
 
-OLD_VECTORS, POPULAR_VECTORS = 3, 32
+OLD_VECTORS = 3
 
 
 class Auto(Search):
@@ -18,13 +17,12 @@ class Auto(Search):
 
     A block's stake is its best cost so far over the frame's root mean square cost, since the costliest
     blocks decide the PSNR. Rising stakes bring in the neighbours, a descent, older vectors, a walk along the
-    block's edge, the frame's popular vectors and a coarse search. Only the best few are probed in full.
+    block's edge and a coarse search. Only the best few are probed in full.
     """
 
-    def __init__(self, effort: float, memory: bool, edges: bool, popular: bool, coarse: bool) -> None:
+    def __init__(self, effort: float, memory: bool, edges: bool, coarse: bool) -> None:
         self.effort = effort
-        self.uses_memory, self.uses_edges, self.uses_popular, self.uses_coarse = memory, edges, popular, coarse
-        self.popular = np.zeros((POPULAR_VECTORS, 2), np.intc)
+        self.uses_memory, self.uses_edges, self.uses_coarse = memory, edges, coarse
         self.squares = self.blocks = self.unit = 0.0
         self.is_new = True
 
@@ -50,19 +48,21 @@ class Auto(Search):
         self.screen.offer(median_dx, median_dy)
         self.screen.offer_neighbours(block)
         self.screen.glance(block)
-        if self.uses_memory and self.is_worth(0.35):
+        if self.uses_memory and self.is_worth(0.6):
             self.screen.offer_later_neighbours(block)
             for age in range(OLD_VECTORS):
                 self.screen.offer(self.old[block.row, block.col, age, 0], self.old[block.row, block.col, age, 1])
-        if self.is_worth(0.15):
+        if self.is_worth(0.25):
             self.descend(block, self.screen.dx, self.screen.dy, self.screen.cost)
-        if self.is_worth(0.55):
-            self.look_further(block)
+        if self.uses_coarse and self.is_worth(1.3):
+            self.search_coarsely(block)
+        if self.uses_edges and self.is_worth(0.8):
+            self.walk_along_edge(block)
         self.probe_finalists(block)
 
         per_pixel = 1.0 * self.screen.cost / area
         self.squares, self.blocks = self.squares + per_pixel * per_pixel, self.blocks + 1
-        self.remember(block, median_dx, median_dy)
+        self.remember(block)
 
     def is_worth(self, stake: float) -> bool:
         return self.screen.cost > stake * self.unit
@@ -70,7 +70,7 @@ class Auto(Search):
     def descend(self, block: Block, x: int, y: int, lowest: int) -> None:
         """Downhill, and at higher stakes along the diagonals too, where narrow valleys run."""
         while True:
-            if self.is_worth(0.5):
+            if self.is_worth(0.6):
                 self.screen.offer_square(x, y)
             else:
                 self.screen.offer_cross(x, y)
@@ -79,30 +79,30 @@ class Auto(Search):
                 return
             x, y, lowest = self.screen.latest_dx, self.screen.latest_dy, cost
 
-    def look_further(self, block: Block) -> None:
-        if self.uses_coarse and self.is_worth(1.4):
-            level = 1 if self.is_worth(4.5) else 2
-            dx, dy = self.pyramid.best_near(block, level, 0, 0, block.search_range)
-            dx, dy = dx * (1 << level), dy * (1 << level)
+    def search_coarsely(self, block: Block) -> None:
+        level = 1 if self.is_worth(3.5) else 2
+        dx, dy = self.pyramid.best_near(block, level, 0, 0, block.search_range)
+        dx, dy = dx * (1 << level), dy * (1 << level)
+        if abs(dx - self.screen.dx) > 1 or abs(dy - self.screen.dy) > 1:
             self.screen.offer(dx, dy)
             self.descend(block, dx, dy, self.screen.glance(block))
 
-        before, stake = self.screen.cost, self.screen.cost / (self.unit + 1)
-        if self.uses_edges:
-            # An edge matches all along itself, and best where it falls on the pixels in the same way.
-            along_x, along_y, roundness = edge_of(
-                self.half, block.x >> 1, block.y >> 1, block.width >> 1, block.height >> 1
-            )
-            if roundness < 0.1 * stake:
-                self.screen.offer_line(along_x, along_y)
-        if self.uses_popular and self.is_worth(1.2):
-            for rank in range(nearest(min(5 * stake, POPULAR_VECTORS))):
-                self.screen.offer(self.popular[rank, 0], self.popular[rank, 1])
-        if self.screen.glance(block) < before:
-            self.descend(block, self.screen.dx, self.screen.dy, self.screen.cost)
+    def walk_along_edge(self, block: Block) -> None:
+        """An edge matches all along itself, and best where it falls on the pixels in the same way."""
+        along_x, along_y, roundness = edge_of(
+            self.half, block.x >> 1, block.y >> 1, block.width >> 1, block.height >> 1
+        )
+        if self.is_worth(7 * roundness):
+            before = self.screen.cost
+            self.screen.offer_line(along_x, along_y)
+            if self.screen.glance(block) < before:
+                self.descend(block, self.screen.dx, self.screen.dy, self.screen.cost)
 
     def probe_finalists(self, block: Block) -> None:
         """A glance can mislead, so a winner that it did not favour gets its neighbours looked at too."""
+        if not self.is_worth(0.25):
+            block.probe(self.screen.dx, self.screen.dy)
+            return
         margin = 1 + min(0.5 * self.screen.cost / (self.unit + 1), 0.4)
         x, y = self.screen.dx, self.screen.dy
         self.screen.probe_finalists(block, margin)
@@ -112,7 +112,7 @@ class Auto(Search):
             self.screen.glance(block)
             self.screen.probe_finalists(block, margin)
 
-    def remember(self, block: Block, median_dx: int, median_dy: int) -> None:
+    def remember(self, block: Block) -> None:
         """Keeps the vectors that a descent would not find again, the latest first."""
         dx, dy = block.previous(0, 0)
         if abs(dx - block.dx) > 1 or abs(dy - block.dy) > 1:
@@ -123,14 +123,3 @@ class Auto(Search):
                     self.old[row, col, age - 1, 1],
                 )
             self.old[row, col, 0, 0], self.old[row, col, 0, 1] = dx, dy
-        if abs(median_dx - block.dx) > 1 or abs(median_dy - block.dy) > 1:
-            dx, dy = block.dx, block.dy
-            for rank in range(POPULAR_VECTORS):
-                dx, dy, self.popular[rank, 0], self.popular[rank, 1] = (
-                    self.popular[rank, 0],
-                    self.popular[rank, 1],
-                    dx,
-                    dy,
-                )
-                if block.best_is(dx, dy):
-                    break

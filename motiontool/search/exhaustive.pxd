@@ -1,6 +1,7 @@
 from motiontool.core.block cimport Block
 from motiontool.core.bounds cimport SumBounds
 from motiontool.core.scan cimport Search
+from motiontool.search.patterns cimport descend
 
 cpdef void full(Block block) noexcept nogil
 
@@ -10,4 +11,4 @@ cdef class SuccessiveElimination(Search):
     cdef void search(self, Block block) noexcept nogil
 
 cdef class MultilevelElimination(SuccessiveElimination):
-    pass
+    cdef void search(self, Block block) noexcept nogil

@@ -4,6 +4,7 @@ from motiontool.core.block import Block
 from motiontool.core.bounds import SumBounds
 from motiontool.core.scan import Search
 from motiontool.core.scene import Scene
+from motiontool.search.patterns import descend
 
 
 def full(block: Block) -> None:
@@ -26,15 +27,20 @@ class SuccessiveElimination(Search):
         self.bounds = SumBounds(scene)
 
     def search(self, block: Block) -> None:
-        block.probe(0, 0)
         self.bounds.probe_survivors(block, self.levels)
 
 
 class MultilevelElimination(SuccessiveElimination):
     """Successive elimination that goes on to the tighter bounds from 4, 16 and 64 parts of the block.
 
+    A descent from zero first sets a low cost to beat. Each bound then sifts all that the one before has left.
     Parts are never smaller than 2×2 pixels. The vectors are full search's, ties included.
     """
 
     def __init__(self, levels: int) -> None:
         self.levels = levels
+
+    def search(self, block: Block) -> None:
+        block.probe(0, 0)
+        descend(block)
+        self.bounds.probe_survivors(block, self.levels)

@@ -25,6 +25,8 @@ int mt_best_level(void) {
 
 void mt_fill(mt_kernels *kernels, int level, int depth) {
     mt_fill_portable(kernels, depth);
+    mt_fill_sums(&kernels->sums[0], level, 2);
+    mt_fill_sums(&kernels->sums[1], level, 4);
 #ifdef MT_X86
     if (level >= MT_SSE2) mt_fill_sse2(kernels, depth);
     if (level >= MT_AVX2) mt_fill_avx2(kernels, depth);

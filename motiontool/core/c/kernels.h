@@ -8,6 +8,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "sums.h"
+
 #if defined(__x86_64__) || defined(_M_X64)
 #define MT_X86 1
 #endif
@@ -73,9 +75,10 @@ typedef struct {
     int64_t cost;
 } mt_candidate;
 
-/* For a packed block and each candidate's offset from `origin`, the SAD of ceil(w / 2) x ceil(h / 2) samples;
- * see mt_sparse_row(). */
-typedef void (*mt_sparse_fn)(const uint8_t *block, const uint8_t *origin, ptrdiff_t stride, int w, int h,
+/* For a packed block and each candidate's offset from `origin`, four times the SAD of ceil(w / 2) x ceil(h / 2)
+ * samples; see mt_sparse_row(). Returns the least of (cost << MT_INDEX_BITS | index), so the first keeps a tie. */
+#define MT_INDEX_BITS 23
+typedef int64_t (*mt_sparse_fn)(const uint8_t *block, const uint8_t *origin, ptrdiff_t stride, int w, int h,
                              mt_candidate *candidates, int count);
 
 /* How many samples of two w x h areas differ by more than `tolerance`. */
@@ -113,6 +116,7 @@ typedef struct {
     mt_surface_fn sad_surface;
     mt_bilinear_fn bilinear;
     mt_find_fn find;
+    mt_sum_kernels sums[2]; /* For sums of two bytes, and of four. */
 } mt_kernels;
 
 static inline int mt_bit_length(uint32_t value) {

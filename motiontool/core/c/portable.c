@@ -70,9 +70,13 @@ MT_INLINE int64_t sparse_sad(COST_PARAMS, int bytes) {
     return total;
 }
 
-MT_INLINE void sparse_sads(SPARSE_PARAMS, int bytes) {
-    for (mt_candidate *c = candidates; c < candidates + count; c++)
-        c->cost = sparse_sad(block, w * bytes, origin + c->dy * stride + c->dx * bytes, stride, w, h, bytes);
+MT_INLINE int64_t sparse_sads(SPARSE_PARAMS, int bytes) {
+    int64_t least = INT64_MAX;
+    for (int i = 0; i < count; i++) {
+        const uint8_t *other = origin + candidates[i].dy * stride + candidates[i].dx * bytes;
+        least = record(candidates, i, sparse_sad(block, w * bytes, other, stride, w, h, bytes), least);
+    }
+    return least;
 }
 
 MT_INLINE int64_t mismatches(COST_PARAMS, int tolerance, int bytes) {
@@ -141,8 +145,8 @@ int64_t mt_sad_of_mean_8_c(COST_PARAMS, const uint8_t *c, ptrdiff_t c_stride) {
 static int64_t sad_of_mean_16_c(COST_PARAMS, const uint8_t *c, ptrdiff_t c_stride) {
     return sad_of_mean(COST_ARGS, c, c_stride, 2);
 }
-void mt_sparse_sads_8_c(SPARSE_PARAMS) { sparse_sads(SPARSE_ARGS, 1); }
-static void sparse_sads_16_c(SPARSE_PARAMS) { sparse_sads(SPARSE_ARGS, 2); }
+int64_t mt_sparse_sads_8_c(SPARSE_PARAMS) { return sparse_sads(SPARSE_ARGS, 1); }
+static int64_t sparse_sads_16_c(SPARSE_PARAMS) { return sparse_sads(SPARSE_ARGS, 2); }
 int64_t mt_subsad_8_c(COST_PARAMS) { return subsad(COST_ARGS, 1); }
 static int64_t subsad_16_c(COST_PARAMS) { return subsad(COST_ARGS, 2); }
 int64_t mt_mismatches_8_c(COST_PARAMS, int tolerance) { return mismatches(COST_ARGS, tolerance, 1); }

@@ -42,6 +42,12 @@ MT_INLINE uint32_t surface_by_position(SURFACE_PARAMS, mt_cost_fn cost, int byte
     return least;
 }
 
+/* Records one candidate of mt_sparse_fn, and returns the least key so far. */
+MT_INLINE int64_t record(mt_candidate *candidates, int index, int64_t sad, int64_t least) {
+    int64_t key = (candidates[index].cost = 4 * sad) << MT_INDEX_BITS | index;
+    return key < least ? key : least;
+}
+
 /* Portable kernels that the SIMD ones fall back on for leftover columns and unusual sizes. */
 int64_t mt_sad_8_c(COST_PARAMS);
 int64_t mt_sad_16_c(COST_PARAMS);
@@ -50,7 +56,7 @@ int64_t mt_ssd_16_c(COST_PARAMS);
 int64_t mt_satd_8_c(COST_PARAMS);
 int64_t mt_satd_16_c(COST_PARAMS);
 int64_t mt_sad_of_mean_8_c(COST_PARAMS, const uint8_t *c, ptrdiff_t c_stride);
-void mt_sparse_sads_8_c(SPARSE_PARAMS);
+int64_t mt_sparse_sads_8_c(SPARSE_PARAMS);
 int64_t mt_subsad_8_c(COST_PARAMS);
 int64_t mt_mismatches_8_c(COST_PARAMS, int tolerance);
 void mt_average_8_c(uint8_t *dst, ptrdiff_t dst_stride, COST_PARAMS);

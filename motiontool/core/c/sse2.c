@@ -111,30 +111,26 @@ MT_INLINE __m128i woven(const uint8_t *p, ptrdiff_t stride, int n, int w, int h)
                         _mm_andnot_si128(even, load_up_to_16(p + mt_sparse_row(n + 1, h) * stride, w)));
 }
 
-MT_INLINE int64_t sparse_sad(COST_PARAMS) {
-    __m128i sum = _mm_setzero_si128();
-    for (int x = 0; x < w; x += 16)
+MT_INLINE int64_t sparse_sads(SPARSE_PARAMS) {
+    __m128i own[MT_MAX_BLOCK / 4][MT_MAX_BLOCK / 16];
+    int64_t least = INT64_MAX;
+    for (int n = 0; 2 * n < h; n += 2)
+        for (int x = 0; x < w; x += 16) own[n / 2][x / 16] = woven(block + x, w, n, w - x, h);
+    for (int i = 0; i < count; i++) {
+        const uint8_t *other = origin + candidates[i].dy * stride + candidates[i].dx;
+        __m128i sum = _mm_setzero_si128();
         for (int n = 0; 2 * n < h; n += 2)
-            sum = _mm_add_epi64(sum, _mm_sad_epu8(woven(a + x, a_stride, n, w - x, h), woven(b + x, b_stride, n, w - x, h)));
-    return sum_64(sum);
+            for (int x = 0; x < w; x += 16)
+                sum = _mm_add_epi64(sum, _mm_sad_epu8(woven(other + x, stride, n, w - x, h), own[n / 2][x / 16]));
+        least = record(candidates, i, sum_64(sum), least);
+    }
+    return least;
 }
 
-static void sparse_sads_8_sse2(SPARSE_PARAMS) {
-    if (w == 16 && h == 16) {
-        __m128i own[4];
-        for (int n = 0; n < 4; n++) own[n] = woven(block, 16, 2 * n, 16, 16);
-        for (mt_candidate *c = candidates; c < candidates + count; c++) {
-            const uint8_t *other = origin + c->dy * stride + c->dx;
-            __m128i sum = _mm_setzero_si128();
-            for (int n = 0; n < 4; n++) sum = _mm_add_epi64(sum, _mm_sad_epu8(woven(other, stride, 2 * n, 16, 16), own[n]));
-            c->cost = sum_64(sum);
-        }
-    } else if (w % 8 == 0 && h % 4 == 0) {
-        for (mt_candidate *c = candidates; c < candidates + count; c++)
-            c->cost = sparse_sad(block, w, origin + c->dy * stride + c->dx, stride, w, h);
-    } else {
-        mt_sparse_sads_8_c(SPARSE_ARGS);
-    }
+static int64_t sparse_sads_8_sse2(SPARSE_PARAMS) {
+    if (w == 16 && h == 16) return sparse_sads(block, origin, stride, 16, 16, candidates, count);
+    if (w == 8 && h == 8) return sparse_sads(block, origin, stride, 8, 8, candidates, count);
+    return w % 8 || h % 4 ? mt_sparse_sads_8_c(SPARSE_ARGS) : sparse_sads(SPARSE_ARGS);
 }
 
 static int64_t mismatches_8_sse2(COST_PARAMS, int tolerance) {
@@ -170,11 +166,6 @@ static void halve_8_sse2(FILTER_PARAMS) {
 
 MT_INLINE __m128i differences(const uint8_t *p, const uint8_t *q) {
     return _mm_sub_epi16(widen8(load8(p)), widen8(load8(q)));
-}
-
-MT_INLINE int32_t sum_i32(__m128i v) {
-    v = _mm_add_epi32(v, _mm_unpackhi_epi64(v, v));
-    return _mm_cvtsi128_si32(_mm_add_epi32(v, _mm_srli_epi64(v, 32)));
 }
 
 static void tensor_8_sse2(const uint8_t *src, ptrdiff_t stride, int w, int h, int64_t *sums) {
