@@ -7,7 +7,7 @@ DECLARATIONS := $(shell find motiontool -name '*.pxd')
 COMPILED := $(DECLARATIONS) $(wildcard $(DECLARATIONS:.pxd=.py)) \
 	$(shell find motiontool -name '*.pyx' -o -name '*.c' -o -name '*.h')
 
-.PHONY: demo sanitize fuzz gate baseline test test-install lint docs sequences bench build clean
+.PHONY: demo test-neon sanitize fuzz gate baseline test test-install lint docs sequences bench build clean
 
 demo: build
 	$(BIN)/motiontool estimate sequences/synthetic_qcif.y4m -a ds -o out/demo
@@ -33,6 +33,12 @@ sanitize: $(VENV)/dev sequences
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 		$(abspath $(BIN))/python -m pytest -q --capture=sys -m compiled ../../tests $(ARGS)
 
+# Needs Debian's gcc-aarch64-linux-gnu and qemu-user.
+test-neon:
+	mkdir -p build
+	aarch64-linux-gnu-gcc -O3 -Wall -static -I motiontool/core/c -o build/check_kernels tests/check_kernels.c motiontool/core/c/*.c
+	qemu-aarch64 build/check_kernels
+
 fuzz: $(VENV)/dev
 	$(BIN)/pip install --quiet atheris
 	mkdir -p build/fuzz && cd build/fuzz && $(abspath $(BIN))/python ../../tests/fuzz.py -max_total_time=120 $(ARGS)
@@ -41,6 +47,7 @@ lint: $(VENV)/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/python tests/check_imports.py
 
 docs: $(VENV)/dev
 	$(BIN)/python docs/generate.py

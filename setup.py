@@ -36,7 +36,7 @@ def extension(source: Path) -> Extension:
         [path.as_posix() for path in [source, *kernel_sources]],
         include_dirs=[KERNELS.as_posix()],
         depends=[path.as_posix() for path in sorted(KERNELS.glob("*.h"))],
-        extra_compile_args=FLAGS + (PIXEL_FLAGS if holds_kernels or "h264" in source.parts else []),
+        extra_compile_args=FLAGS + (PIXEL_FLAGS if {"core", "h264"} & set(source.parts) else []),
     )
 
 

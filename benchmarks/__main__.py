@@ -1,4 +1,4 @@
-"""Runs the named benchmarks, or the default ones."""
+"""Runs the named benchmarks, `all`, or the default ones."""
 
 import importlib
 import platform
@@ -6,9 +6,10 @@ import sys
 
 from motiontool.core.kernels import active_level
 
-DEFAULT = ["speed", "adaptive", "memory"]
+DEFAULT = ["speed", "scaling", "adaptive", "memory"]
+OTHERS = ["papers", "subpel", "auto", "truemotion", "encoder", "batch"]
 
 if __name__ == "__main__":
     print(f"{platform.machine()}, {active_level()}, Python {platform.python_version()}")
-    for name in sys.argv[1:] or DEFAULT:
+    for name in DEFAULT + OTHERS if sys.argv[1:] == ["all"] else sys.argv[1:] or DEFAULT:
         importlib.import_module(f"benchmarks.{name}").main()

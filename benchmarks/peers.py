@@ -31,7 +31,8 @@ def mvtools(frames: np.ndarray, pel: int = 1, **options: int) -> float:
             clip.get_frame(number)
         return time.perf_counter() - started
 
-    return min(seconds(True), seconds(True)) - min(seconds(False), seconds(False))
+    seconds(True)  # Fills the caches and the allocator, as our own earlier rounds do.
+    return seconds(True) - seconds(False)
 
 
 def scikit_video(frames: np.ndarray) -> float:

@@ -96,7 +96,7 @@ def analyze(
     if isinstance(frames, str) or not isinstance(frames, Iterable):
         raise InputTypeError(f"Expected frames, but got {type(frames).__name__}. Use open_sequence() on a file.")
     estimator = Estimator(parse_spec(algorithm, options), threads)
-    return (result for _, result in steps(_alike(frames, depth), estimator) if result)
+    return filter(None, (step.result() for step in steps(_alike(frames, depth), estimator)))
 
 
 def _alike(pictures: Iterable[Frame | Samples], depth: int | None) -> Iterator[Frame]:

@@ -1,12 +1,61 @@
+import re
 import runpy
+import shlex
+from pathlib import Path
 
 import pytest
 
-from helpers import ROOT
+from check_imports import faults
+from helpers import DEMO, ROOT, read_frames, run, save
+from motiontool.cli.main import COMMANDS
 
 GENERATED = runpy.run_path(str(ROOT / "docs" / "generate.py"))["PAGES"]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.fixture(autouse=True)
+def example_clip(in_scratch_folder):
+    """The examples' Foreman is played by the demo clip."""
+    save("foreman_qcif.yuv", b"".join(plane.tobytes() for frame in read_frames(DEMO) for plane in frame.planes))
 
 
 @pytest.mark.parametrize("name", GENERATED)
 def test_generated_pages_are_current(name):
     assert (ROOT / "docs" / name).read_text() == GENERATED[name](), "run `make docs`"
+
+
+def blocks(page):
+    return re.findall(r"```(python|toml|console)\n(.*?)```", page.read_text(), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
+def test_the_examples_run(page):
+    """A block that starts with a file's name is saved under it, for the commands that follow."""
+    for language, text in blocks(page):
+        if named := re.match(r"# (\S+\.\w+)\n", text):
+            save(named[1], text)
+        elif language == "python":
+            exec(text, {})
+        elif language == "console":
+            for command in re.findall(r"^\$ motiontool (.*)", text, re.MULTILINE):
+                run(*shlex.split(command))
+
+
+def test_the_example_in_each_commands_help_runs():
+    for command in sorted(COMMANDS, key=lambda name: name not in ("estimate", "compare", "synth")):
+        if command == "check":
+            Path("baseline").symlink_to("study")
+        run(*shlex.split(run(command, "--help").stdout.split("Example:\n")[-1])[1:])
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        headings = re.findall(r"^#+ (.*)", (page.parent / target if target else page).read_text(), re.MULTILINE)
+        assert not anchor or anchor in [
+            re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
+        ]
+
+
+def test_the_import_check_can_fail():
+    assert len(list(faults("io", "from motiontool.search.spec import Spec\n    import click\nimport av"))) == 2

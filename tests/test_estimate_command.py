@@ -173,3 +173,14 @@ def test_algorithms_lists_the_registry():
         assert all(item[key] for key in ("title", "reference", "fidelity", "revision", "description"))
         assert item["title"] in run("algorithms", item["name"]).stdout
     assert run_json("algorithms", "arps")[0]["parameters"][0]["default"] is False
+
+
+def test_writing_in_the_background_gives_the_same_files_and_the_same_errors(monkeypatch):
+    monkeypatch.setattr("motiontool.analysis.run.OVERLAP_PIXELS", 0)
+    for threads in (1, 2):
+        run("estimate", DEMO, "-a", "cast", "-o", f"on{threads}", "--threads", threads)
+    for name in FILES[:3]:
+        assert Path("on1", name).read_bytes() == Path("on2", name).read_bytes()
+    save("on2/flow/000004.flo", "mine")
+    assert "in the way" in refusal("estimate", DEMO, "-o", "on2", "--threads", 2, "--write", "flo")
+    assert "ends within" in refusal("estimate", "-", "-o", "on2", "--threads", 2, stdin=DEMO.read_bytes()[:-5])

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import models
 import motiontool
 from helpers import DEMO, lumas, noise
-from motiontool.core import kernels
+from motiontool.core import kernels, scan
 from motiontool.search.catalogue import BUILT_IN
 
 pytestmark = [pytest.mark.compiled, pytest.mark.parametrize("name", [entry.name for entry in BUILT_IN])]
@@ -99,7 +99,8 @@ def test_thresholds_follow_the_depth(name):
     assert np.mean(same) > 0.95
 
 
-def test_threads_change_nothing(name):
+def test_threads_change_nothing(name, monkeypatch):
+    monkeypatch.setattr(scan, "LEAST_SECONDS_A_THREAD", 1e-9)
     clip = lumas(DEMO, frames=4)
     assert_same(fields(clip, name, block=4, threads=3), fields(clip, name, block=4))
 

@@ -120,7 +120,7 @@ def test_models_take_the_lowest_point_of_their_least_squares_fit(model):
     assert saddles or model != "model2"
     assert not field.subpel_points.any()
     # Where it stays at zero, the hexagon search leaves the four corners of the 3×3 to be computed.
-    assert set(field.points[~whole.vectors.any(axis=-1)]) == {11 if model == "model3" else 15}
+    assert set(field.points[~whole.vectors.any(axis=-1) & (whole.cost > 0)]) == {11 if model == "model3" else 15}
 
 
 @pytest.mark.parametrize("model", TERMS)

@@ -65,7 +65,7 @@ def measure_accuracy(current: Sequence, reference: Sequence | None, truth: Path,
 
 def _fields(current: Sequence, reference: Sequence | None, estimator: Estimator) -> Iterator[tuple[int, Field]]:
     if reference is None:
-        yield from ((frame.index, result.field) for frame, result in checked_steps(current, estimator) if result)
+        yield from ((step.frame.index, step.field) for step in checked_steps(current, estimator) if step.field)
         return
     if (current.size, current.info.format.depth) != (reference.size, reference.info.format.depth):
         raise InputError(f"{current.name} and {reference.name} differ in size or depth. Give two pictures of one kind.")

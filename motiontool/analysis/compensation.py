@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from motiontool.core.field import Table, is_second_row
 from motiontool.core.frame import Frame
 from motiontool.core.plane import Plane
 from motiontool.errors import InputError
-from motiontool.io.vector_file import VectorFile
+
+if TYPE_CHECKING:
+    from motiontool.io.vector_file import VectorFile
 
 
 def predict_frame(references: Mapping[int, Frame], table: Table, index: int, luma_filter: str) -> Frame:

@@ -97,15 +97,13 @@ class Estimator:
 
 
 def _plain_field(track: Track) -> Field:
-    scene, settings, motion = track.scene, track.settings, track.scene.motion
-    names, divisor = (("dx", "dy"), None) if settings.precision == 1 else (("fine_dx", "fine_dy"), 8)
-    vectors = np.stack([motion[name] for name in names], axis=-1)
-    cost = motion["distortion"] + motion["rate"]
+    scene, settings = track.scene, track.settings
+    eighths, cost, points, subpel_points = scene.results()
     return Field(
-        vectors=vectors / divisor if divisor else vectors,
+        vectors=eighths >> 3 if settings.precision == 1 else eighths / 8,
         cost=cost / block_areas(scene.width, scene.height, scene.size) if COSTS[settings.cost].per_pixel else cost,
-        points=motion["points"].copy(),
-        subpel_points=motion["subpel_points"].copy(),
+        points=points,
+        subpel_points=subpel_points,
         width=scene.width,
         height=scene.height,
         block=scene.size,

@@ -176,7 +176,7 @@ cdef class Decision:
             if reference.is_modelled:
                 reference.interpolator.measure(block)
             vector.dx, vector.dy, vector.distortion = block.fine_dx, block.fine_dy, block.fine_distortion
-            self.compared += block.compared
+            self.compared += block.values_compared()
             self.fine_compared += block.fine_compared
         if reference.is_modelled and (vector.dx | vector.dy) & 7:
             self.fine_compared += part.w * part.h  # The choice needs the true cost, so here it is a search point.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,14 +39,47 @@ class FrameResult:
     prediction: Frame
 
 
-def steps(frames: Iterable[Frame], estimator: Estimator) -> Iterator[tuple[Frame, FrameResult | None]]:
-    """Every frame in order, with its result if it has a reference."""
+class Step(NamedTuple):
+    """A frame that has been searched. Without its main reference it has no field."""
+
+    frame: Frame
+    references: dict[int, Frame]
+    field: Field | None
+    search_seconds: float
+
+    def result(self) -> FrameResult | None:
+        """Compensates and measures."""
+        current, field = self.frame, self.field
+        if field is None:
+            return None
+        reference = self.references[field.ref]
+        prediction = predict_frame(self.references, field.table(), current.index, field.filter)
+        errors = plane_errors(current, prediction)
+        return FrameResult(
+            current.index,
+            reference.index,
+            *plane_psnrs(errors, current.depth),
+            mse_y=errors[0],
+            psnr_y_zero=psnr(mean_squared_error(current.y, reference.y, current.depth), current.depth),
+            points_per_block=float(field.points.mean()),
+            mv_bits=field.bits,
+            subpel_points_per_block=float(np.mean(field.subpel_points)),
+            search_seconds=self.search_seconds,
+            field=field,
+            current=current,
+            prediction=prediction,
+        )
+
+
+def steps(frames: Iterable[Frame], estimator: Estimator) -> Iterator[Step]:
+    """A step for every frame, in order."""
     offsets = estimator.settings.offsets
     for frame, references in with_neighbours(frames, offsets):
-        yield frame, _measure(estimator, frame, references) if offsets[0] in references else None
+        field = estimator.estimate(frame, references) if offsets[0] in references else None
+        yield Step(frame, references, field, estimator.search_seconds)
 
 
-def checked_steps(sequence: Sequence, estimator: Estimator) -> Iterator[tuple[Frame, FrameResult | None]]:
+def checked_steps(sequence: Sequence, estimator: Estimator) -> Iterator[Step]:
     """As `steps`, but a clip too short to predict any frame is an error."""
     require_length(sequence, sequence.count, estimator.spec)
     count = 0
@@ -63,24 +97,3 @@ def require_length(sequence: Sequence, count: int | None, spec: Spec) -> None:
             f"{sequence.name} gives {count} frame{'s' * (count != 1)} of {sequence.size[0]}x{sequence.size[1]}, "
             f"but the search needs at least {needed}. {remedy}, or check --size, --start and --frames."
         )
-
-
-def _measure(estimator: Estimator, current: Frame, references: dict[int, Frame]) -> FrameResult:
-    reference = references[-estimator.settings.distance]
-    field = estimator.estimate(current, references)
-    prediction = predict_frame(references, field.table(), current.index, field.filter)
-    errors = plane_errors(current, prediction)
-    return FrameResult(
-        current.index,
-        reference.index,
-        *plane_psnrs(errors, current.depth),
-        mse_y=errors[0],
-        psnr_y_zero=psnr(mean_squared_error(current.y, reference.y, current.depth), current.depth),
-        points_per_block=float(field.points.mean()),
-        mv_bits=field.bits,
-        subpel_points_per_block=float(np.mean(field.subpel_points)),
-        search_seconds=estimator.search_seconds,
-        field=field,
-        current=current,
-        prediction=prediction,
-    )

@@ -7,14 +7,18 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import IO, Any
 
+from motiontool.analysis.background import consume_in_background
 from motiontool.analysis.estimator import Estimator
 from motiontool.analysis.outputs import DEFAULT_OUTPUTS, OUTPUTS, Destination, Writer
-from motiontool.analysis.pipeline import FrameResult, checked_steps, require_length
+from motiontool.analysis.pipeline import FrameResult, Step, checked_steps, require_length
 from motiontool.analysis.summary import Summary
 from motiontool.core.frame import Frame
 from motiontool.io.folder import ResultFolder
 from motiontool.io.sequence import Sequence
 from motiontool.search.spec import Spec
+
+# Smaller frames are done sooner than they are handed to another thread.
+OVERLAP_PIXELS = 200_000
 
 
 def run_estimate(
@@ -43,12 +47,21 @@ def run_estimate(
         if echo:
             printer = OUTPUTS[echo[0]](Destination(lambda _: echo[1], finishers, stack), summary)
             writers.append(_until_closed(printer) if results else printer)
-        for frame, result in checked_steps(sequence, Estimator(spec, threads)):
-            if result:
+
+        def record(step: Step) -> None:
+            if result := step.result():
                 summary.add(result)
             for writer in writers:
-                writer(frame, result)
+                writer(step.frame, result)
             on_frame()
+
+        steps = checked_steps(sequence, Estimator(spec, threads))
+        # A thread that waits on a full pipe could not be stopped by Ctrl-C.
+        if threads > 1 and not echo and sequence.size[0] * sequence.size[1] >= OVERLAP_PIXELS:
+            consume_in_background(steps, record)
+        else:
+            for step in steps:
+                record(step)
         for finish in finishers:
             finish()
         figures = summary.as_dict(results.files if results else [])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import io
 import os
@@ -109,4 +110,9 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    cli(prog_name="motiontool")
+    # Imports make many objects and no garbage. Collecting among them would take a fifth of a short run.
+    gc.set_threshold(50_000)
+    try:
+        cli(prog_name="motiontool")
+    finally:
+        gc.freeze()

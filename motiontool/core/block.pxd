@@ -2,7 +2,7 @@ cimport cython
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 
-from motiontool.core.kernels cimport mt_cost_fn, mt_kernels
+from motiontool.core.kernels cimport mt_batch_fn, mt_cost_fn, mt_kernels
 from motiontool.core.scene cimport Motion, Scene
 
 
@@ -14,6 +14,16 @@ cdef extern from *:
 cdef struct Visit:
     int64_t cost
     uint32_t stamp
+
+
+cdef enum:
+    LARGEST_PATTERN = 16
+
+
+@cython.final
+cdef class Pattern:
+    cdef int count, reach
+    cdef int[LARGEST_PATTERN] dx, dy
 
 
 @cython.final
@@ -29,11 +39,13 @@ cdef class Block:
     cdef Scene scene
     cdef const mt_kernels *kernels
     cdef mt_cost_fn distortion
+    cdef mt_batch_fn batch
     cdef uint8_t *pixel_store
     cdef uint8_t *pixels
     cdef const uint8_t *origin
     cdef ptrdiff_t pixels_stride, origin_stride
     cdef int sample_bytes
+    cdef bint is_plain  # A probe needs no rate term, trace or other special care.
     cdef bint tracing, exhausted, narrowed, is_part, is_proposed
     cdef int64_t compared, fine_compared, values_per_probe, rate_weight
     cdef int rate_dx, rate_dy, proposed_dx, proposed_dy
@@ -52,6 +64,8 @@ cdef class Block:
     cdef void finish(self) noexcept nogil
     cdef void accept_fine(self, int fine_dx, int fine_dy, int64_t distortion) noexcept nogil
     cdef int64_t scaled(self, int64_t cost) noexcept nogil
+    cdef int64_t visit(self, Visit *visit, int dx, int dy) noexcept nogil
+    cdef int64_t values_compared(self) noexcept nogil
     cdef void count(self, int64_t values) noexcept nogil
     cdef int64_t measure(self, const uint8_t *candidate, ptrdiff_t stride) noexcept nogil
     cdef void accept(self, Visit *visit, int dx, int dy, int64_t cost) noexcept nogil
@@ -62,6 +76,7 @@ cdef class Block:
     cpdef int64_t probe_nearest(self, int dx, int dy) noexcept nogil
     cpdef void choose(self, int dx, int dy, int64_t bonus) noexcept nogil
     cpdef void narrow(self, int left, int top, int right, int bottom) noexcept nogil
+    cpdef bint probe_pattern(self, Pattern pattern, int x, int y, int step) noexcept nogil
     cpdef void probe_area(self, int left, int top, int right, int bottom) noexcept nogil
     cpdef bint allows(self, int dx, int dy) noexcept nogil
     cpdef bint best_is(self, int dx, int dy) noexcept nogil

@@ -5,13 +5,25 @@ cimport cython
 from libc.math cimport exp
 from libc.stdlib cimport calloc, free, malloc
 
-from motiontool.core.kernels cimport mt_prefetch, mt_shape_of, mt_surface_scratch, mt_survivor
+from motiontool.core.kernels cimport MT_INDEX_BITS, mt_candidate, mt_prefetch, mt_shape_of, mt_surface_scratch, mt_survivor
 from motiontool.core.plane cimport Area, address, copy_area
 from motiontool.core.rate cimport Neighbour, component_bits, predict_vector
 from motiontool.core.scene cimport MISMATCHES, SAD, SATD, SSD, SUBSAD
 
 cdef Motion UNKNOWN
 UNKNOWN.cost = UNREACHABLE
+
+
+@cython.final
+cdef class Pattern:
+    """Offsets from a centre, in the order that they are probed."""
+
+    def __cinit__(self, *offsets):
+        if not len(set(offsets)) == len(offsets) <= LARGEST_PATTERN or any(abs(value) > 64 for offset in offsets for value in offset):
+            raise ValueError(f"A pattern has at most {LARGEST_PATTERN} distinct offsets, of at most 64 pixels.")
+        for dx, dy in offsets:
+            self.dx[self.count], self.dy[self.count] = dx, dy
+            self.count, self.reach = self.count + 1, max(self.reach, abs(dx), abs(dy))
 
 
 @cython.final
@@ -53,6 +65,7 @@ cdef class Block:
         if self.rate_weight:
             self.rate_dx, self.rate_dy = self.fine_predictor()
         self.tracing = self.scene.traced == <Py_ssize_t>row * self.scene.cols + col
+        self.is_plain &= not self.tracing
         # Between them, a row's blocks fetch the next row in memory order, which the processor cannot guess.
         cdef int share = size * size * self.sample_bytes
         cdef ptrdiff_t ahead = col * share - x * self.sample_bytes
@@ -73,7 +86,7 @@ cdef class Block:
         self.origin = address(self.scene.target, self.x, self.y)
         self.values_per_probe = self.width * self.height
         if self.scene.kernel == SAD:
-            self.distortion = self.kernels.sad[mt_shape_of(self.width, self.height)]
+            self.distortion, self.batch = self.kernels.sad[mt_shape_of(w, h)], self.kernels.sads[mt_shape_of(w, h)]
         elif self.scene.kernel == SSD:
             self.distortion = self.kernels.ssd[mt_shape_of(self.width, self.height)]
         elif self.scene.kernel == SATD:
@@ -81,6 +94,7 @@ cdef class Block:
         elif self.scene.kernel == SUBSAD:
             self.distortion = self.kernels.subsad
             self.values_per_probe = ((self.width + 1) // 2) * ((self.height + 1) // 2)
+        self.is_plain = self.distortion != NULL and not self.rate_weight
         self.dx = self.dy = 0
         self.cost = UNREACHABLE
         self.compared = self.fine_compared = self.visited = 0
@@ -111,16 +125,19 @@ cdef class Block:
         cdef double area = self.width * self.height
         self.scene.grid[<Py_ssize_t>self.row * self.scene.cols + self.col] = Motion(
             self.dx, self.dy, self.fine_dx, self.fine_dy, self.cost, self.fine_distortion, self.fine_rate,
-            self.compared / area, self.fine_compared / area if self.fine_compared else 0, True,
+            self.values_compared() / area if self.compared or self.values_per_probe != area else self.visited, self.fine_compared / area if self.fine_compared else 0, True,
         )
 
     @property
     def points(self):
         """The search points so far."""
-        return <double>self.compared / (self.width * self.height)
+        return <double>self.values_compared() / (self.width * self.height)
+
+    cdef inline int64_t values_compared(self) noexcept nogil:
+        return self.visited * self.values_per_probe + self.compared
 
     cdef inline void count(self, int64_t values) noexcept nogil:
-        """Counts a comparison of this many values. As many as the block has pixels make one point."""
+        """Counts comparisons other than probes, of this many values. As many as the block has pixels make one point."""
         self.compared += values
 
     cdef inline int64_t measure(self, const uint8_t *candidate, ptrdiff_t stride) noexcept nogil:
@@ -143,15 +160,22 @@ cdef class Block:
 
         A repeat is free. A position outside the window is ignored, and costs more than any real one.
         """
-        if not self.allows(dx, dy):
+        if not (self.min_dx <= dx <= self.max_dx and self.min_dy <= dy <= self.max_dy):
             return UNREACHABLE
         visit = &self.visits[dy * self.span + dx]
         if visit.stamp == self.stamp:
             return visit.cost
-        if self.exhausted:
-            return self.surface[(dy - self.min_dy) * (self.max_dx - self.min_dx + 1) + dx - self.min_dx]
+        return self.visit(visit, dx, dy)
+
+    cdef int64_t visit(self, Visit *visit, int dx, int dy) noexcept nogil:
         candidate = self.origin + dy * self.origin_stride + dx * self.sample_bytes
-        self.accept(visit, dx, dy, self.measure(candidate, self.origin_stride))
+        if self.is_plain:
+            cost = self.distortion(self.pixels, self.pixels_stride, candidate, self.origin_stride, self.width, self.height)
+            keep(self, visit, dx, dy, cost)
+        elif self.exhausted:
+            return self.surface[(dy - self.min_dy) * (self.max_dx - self.min_dx + 1) + dx - self.min_dx]
+        else:
+            self.accept(visit, dx, dy, self.measure(candidate, self.origin_stride))
         return visit.cost
 
     cpdef int64_t probe_nearest(self, int dx, int dy) noexcept nogil:
@@ -170,6 +194,37 @@ cdef class Block:
         right, bottom = min(right, self.max_dx), min(bottom, self.max_dy)
         if left <= right and top <= bottom and not self.exhausted:
             self.min_dx, self.min_dy, self.max_dx, self.max_dy, self.narrowed = left, top, right, bottom, True
+
+    cpdef bint probe_pattern(self, Pattern pattern, int x, int y, int step) noexcept nogil:
+        """Probes a pattern around (x, y), its offsets times `step`. Says whether the best moved."""
+        if pattern is None:
+            return False
+        cdef mt_candidate[LARGEST_PATTERN] new
+        cdef int64_t before = self.cost, reach = <int64_t>pattern.reach * step
+        cdef int count = 0, span = self.span, i, dx, dy
+        cdef uint32_t stamp = self.stamp
+        cdef Visit *visits = self.visits
+        if not (
+            self.is_plain and self.batch != NULL and step > 0
+            and self.min_dx + reach <= x <= self.max_dx - reach and self.min_dy + reach <= y <= self.max_dy - reach
+        ):
+            for i in range(pattern.count):
+                self.probe(x + step * pattern.dx[i], y + step * pattern.dy[i])
+            return self.cost < before
+        # The same, but with one call of the kernel, and no hard-to-predict branch for each repeat.
+        for i in range(pattern.count):
+            dx, dy = x + step * pattern.dx[i], y + step * pattern.dy[i]
+            new[count].dx, new[count].dy = dx, dy
+            count += visits[dy * span + dx].stamp != stamp
+        lowest = self.batch(self.pixels, self.origin, self.origin_stride, self.width, self.height, new, count)
+        for i in range(count):
+            visits[new[i].dy * span + new[i].dx] = Visit(new[i].cost, stamp)
+        self.visited += count
+        if count == 0 or lowest >> MT_INDEX_BITS >= before:
+            return False
+        i = lowest & ((1 << MT_INDEX_BITS) - 1)
+        self.dx, self.dy, self.cost = new[i].dx, new[i].dy, new[i].cost
+        return True
 
     cpdef void probe_area(self, int left, int top, int right, int bottom) noexcept nogil:
         """Probes every position from (left, top) to (right, bottom) inclusive, in raster order."""
@@ -190,9 +245,7 @@ cdef class Block:
         cdef bint is_whole_window = cols == self.max_dx - self.min_dx + 1 and rows == self.max_dy - self.min_dy + 1
         if is_whole_window and not (self.tracing or self.narrowed or self.rate_weight):
             # Nothing is left to visit, so the surface can stand in for the table of visits.
-            self.exhausted = True
-            self.count((cols * rows - self.visited) * self.values_per_probe)
-            self.visited = cols * rows
+            self.exhausted, self.is_plain, self.visited = True, False, cols * rows
             if least < self.cost:
                 first = self.kernels.find(self.surface, cols * rows, least)
                 self.dx, self.dy, self.cost = left + first % cols, top + first // cols, least
@@ -208,15 +261,7 @@ cdef class Block:
     cdef inline void accept(self, Visit *visit, int dx, int dy, int64_t cost) noexcept nogil:
         if self.rate_weight:
             cost += self.rate(8 * dx, 8 * dy)
-        visit.stamp = self.stamp
-        visit.cost = cost
-        self.visited += 1
-        self.count(self.values_per_probe)
-        # Masks and not a branch: a wrong guess here would stall the next candidate.
-        cdef int wins = -<int>(cost < self.cost)
-        self.dx ^= (self.dx ^ dx) & wins
-        self.dy ^= (self.dy ^ dy) & wins
-        self.cost = min(self.cost, cost)
+        keep(self, visit, dx, dy, cost)
         if self.tracing:
             self.record(dx, dy, cost)
 
@@ -342,6 +387,16 @@ cdef class Block:
     cpdef int64_t previous_cost(self, int right, int down) noexcept nogil:
         """That block's cost, or more than any real one."""
         return self.scaled(self.lookup(self.scene.history, right, down).cost)
+
+
+cdef inline void keep(Block block, Visit *visit, int dx, int dy, int64_t cost) noexcept nogil:
+    # Masks and not a branch: a wrong guess here would stall the next candidate.
+    cdef int wins = -<int>(cost < block.cost)
+    block.dx ^= (block.dx ^ dx) & wins
+    block.dy ^= (block.dy ^ dy) & wins
+    block.cost = min(block.cost, cost)
+    block.visited += 1
+    visit.stamp, visit.cost = block.stamp, cost
 
 
 cdef inline Neighbour as_neighbour(const Motion *motion) noexcept nogil:

@@ -56,9 +56,19 @@ cdef class SumBounds:
         cdef Py_ssize_t corner = ((block.y + block.min_dy) * self.stride + block.x + block.min_dx) * self.sum_bytes
         cdef mt_survivor *survivors = <mt_survivor *>block.surface
 
-        count = self.kernels.sift_window(survivors, self.planes[top] + corner, self.stride, cols, rows, cells[top][0], limit)
-        block.count(cols * rows)
-        for level in range(top - 1, max(top - levels, 0), -1):
+        cdef int last = max(top - levels + 1, 1), done = top, tested = 0
+        if self.kernels.sift_both != NULL and last < top and block.width == block.height == 1 << top:
+            done = top - 1
+            count = self.kernels.sift_both(
+                survivors, self.planes[top] + corner, self.planes[done] + corner, self.stride, 1 << done, cols, rows,
+                cells[done], limit, &tested,
+            )
+        else:
+            count = self.kernels.sift_window(
+                survivors, self.planes[top] + corner, self.stride, cols, rows, cells[top][0], limit
+            )
+        block.count(cols * rows + 4 * tested)
+        for level in range(done - 1, last - 1, -1):
             cols, rows = block.width >> level, block.height >> level
             block.count(<long long>count * cols * rows)
             count = self.kernels.sift_list(

@@ -28,7 +28,7 @@ cdef extern from "kernels.h" nogil:
         int dx, dy
         int64_t cost
 
-    ctypedef int64_t (*mt_sparse_fn)(
+    ctypedef int64_t (*mt_batch_fn)(
         const uint8_t *, const uint8_t *, ptrdiff_t, int, int, mt_candidate *, int
     ) noexcept nogil
 
@@ -60,6 +60,9 @@ cdef extern from "kernels.h" nogil:
         int (*sift_list)(
             mt_survivor *, int, const void *, ptrdiff_t, int, int, int, const uint32_t *, uint32_t
         ) noexcept nogil
+        int (*sift_both)(
+            mt_survivor *, const void *, const void *, ptrdiff_t, int, int, int, const uint32_t *, uint32_t, int *
+        ) noexcept nogil
 
     ctypedef struct mt_kernels:
         mt_sum_kernels sums[2]
@@ -67,7 +70,8 @@ cdef extern from "kernels.h" nogil:
         mt_cost_fn ssd[MT_SHAPES]
         mt_cost_fn satd, subsad
         mt_mean_cost_fn sad_of_mean
-        mt_sparse_fn sparse_sads
+        mt_batch_fn sads[MT_SHAPES]
+        mt_batch_fn sparse_sads
         mt_mismatches_fn mismatches
         mt_filter_fn filter
         mt_average_fn average

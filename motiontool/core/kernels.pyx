@@ -7,6 +7,7 @@ from motiontool.errors import InputError
 
 cdef extern from "kernels.h":
     int mt_best_level()
+    const char *mt_level_name(int level)
     void mt_fill(mt_kernels *kernels, int level, int depth)
 
 
@@ -20,7 +21,7 @@ for level in range(mt_best_level() + 1):
 
 def available_levels():
     """The SIMD levels that this processor runs, slowest first."""
-    return ["off", "sse2", "avx2"][: mt_best_level() + 1]
+    return [mt_level_name(level).decode() for level in range(mt_best_level() + 1)]
 
 
 def use_level(name):

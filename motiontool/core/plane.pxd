@@ -33,7 +33,10 @@ cdef inline uint8_t *address(Plane plane, int x, int y) noexcept nogil:
 cdef inline void copy_area(uint8_t *target, ptrdiff_t stride, Area source, int row_bytes, int rows) noexcept nogil:
     cdef ptrdiff_t line
     # A constant length becomes a single move.
-    if row_bytes == 16:
+    if row_bytes == 16 and rows == 16:
+        for line in range(16):
+            memcpy(target + line * stride, source.data + line * source.stride, 16)
+    elif row_bytes == 16:
         for line in range(rows):
             memcpy(target + line * stride, source.data + line * source.stride, 16)
     elif row_bytes == 8:

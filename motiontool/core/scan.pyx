@@ -4,6 +4,7 @@
 from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer
 
 import threading
+import time
 from collections import deque
 
 import numpy as np
@@ -15,6 +16,7 @@ ctypedef void (*SearchFunction)(Block, int) noexcept nogil
 
 # A compiled call cannot be interrupted, so a scan returns to Python after about this many candidates.
 cdef Py_ssize_t CANDIDATES_PER_BATCH = 500_000
+LEAST_SECONDS_A_THREAD = 0.002
 
 
 cdef class Search:
@@ -67,11 +69,12 @@ cdef class PythonFunction(Search):
 
 def search_blocks(Search search not None, Block block not None, const Py_ssize_t[::1] indices, Refiner refiner=None):
     """Searches the blocks at these raster indices, in order."""
-    cdef Py_ssize_t cols = block.scene.cols, count = cols * block.scene.rows
+    cdef unsigned int cols = block.scene.cols
+    cdef Py_ssize_t count = cols * block.scene.rows
     with nogil:
         for i in range(indices.shape[0]):
             if 0 <= indices[i] < count:
-                block.start(indices[i] % cols, indices[i] // cols)
+                block.start(<unsigned int>indices[i] % cols, <unsigned int>indices[i] // cols)
                 search_block(search, refiner, block)
                 block.finish()
     if search.failure is not None:
@@ -84,7 +87,7 @@ def scan(Search search not None, Scene scene not None, int threads=1, Refiner re
     order = np.arange(scene.rows * scene.cols, dtype=np.intp) if order is None else np.asarray(order, np.intp)
     size = max(CANDIDATES_PER_BATCH // (2 * scene.search_range + 1) ** 2, 1)
     if threads > 1:
-        size = min(size, max(len(order) // (16 * threads), 128))
+        size = min(size, max(len(order) // (32 * threads), 32))
     batches = range(0, len(order), size)
     starts = iter(batches)
 
@@ -95,9 +98,15 @@ def scan(Search search not None, Scene scene not None, int threads=1, Refiner re
         finally:
             deque(starts, maxlen=0)  # Leaves the other threads nothing to do after Ctrl-C.
 
-    helpers = [threading.Thread(target=work, args=(Block(scene),)) for _ in range(min(threads, len(batches)) - 1)]
+    block, helpers = Block(scene), []
+    if threads > 1:
+        # The first batch tells whether the rest will take long enough to be worth starting threads for.
+        started = time.perf_counter()
+        search_blocks(search, block, order[next(starts) : size], refiner)
+        shares = int((time.perf_counter() - started) * (len(batches) - 1) / LEAST_SECONDS_A_THREAD)
+        helpers = [threading.Thread(target=work, args=(Block(scene),)) for _ in range(min(threads, shares) - 1)]
     for helper in helpers:
         helper.start()
-    work(Block(scene))
+    work(block)
     for helper in helpers:
         helper.join()

@@ -35,6 +35,6 @@ cdef class Scene:
     cdef int tolerance, rate_shift
     cdef readonly int64_t rate_weight
     cdef readonly object previous_motion
-    cdef bytearray motion_store, history_store
+    cdef bytearray motion_store
     cdef Motion *grid
     cdef const Motion *history

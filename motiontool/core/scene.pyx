@@ -24,6 +24,7 @@ cdef class Scene:
     """`history` is the `motion` of the previous pair's scene, or None on the first."""
 
     def __cinit__(self, Plane current not None, Plane reference not None, settings, history=None):
+        cdef const unsigned char[:, ::1] earlier
         current.require_same_format(reference)
         self.current = current
         self.reference = reference
@@ -59,9 +60,25 @@ cdef class Scene:
         if self.has_history:
             if history.shape != (self.rows, self.cols) or history.dtype != MOTION:
                 raise InputError("The previous field has another size. Use one frame size and block throughout.")
-            self.history_store = bytearray(history.tobytes())
-            self.history = <Motion *><char *>self.history_store
-            self.previous_motion = np.frombuffer(self.history_store, MOTION).reshape(self.rows, self.cols)
+            self.previous_motion = np.ascontiguousarray(history)
+            earlier = self.previous_motion.view(np.uint8)
+            self.history = <const Motion *>&earlier[0, 0]
+
+    def results(self):
+        """The final vectors in eighths of a pixel, the costs, the points and the fractional points, as new arrays."""
+        shape = self.rows, self.cols
+        arrays = np.empty((self.rows, self.cols, 2), np.int32), np.empty(shape, np.int64), np.empty(shape), np.empty(shape)
+        cdef int32_t[:, :, ::1] vectors = arrays[0]
+        cdef int64_t[:, ::1] costs = arrays[1]
+        cdef double[:, ::1] points = arrays[2], subpel_points = arrays[3]
+        cdef const Motion *motion = self.grid
+        for row in range(self.rows):
+            for col in range(self.cols):
+                vectors[row, col, 0], vectors[row, col, 1] = motion.fine_dx, motion.fine_dy
+                costs[row, col] = motion.distortion + motion.rate
+                points[row, col], subpel_points[row, col] = motion.points, motion.subpel_points
+                motion += 1
+        return arrays
 
     @property
     def motion(self):

@@ -51,6 +51,11 @@ cdef inline char *put_number(char *end, double value) noexcept nogil:
 
 cdef inline char *put_digits(char *end, unsigned long long value, int least) noexcept nogil:
     cdef char[20] digits
+    if value < 100 and least == 1:  # Most cells.
+        end[0] = c"0" + value // 10
+        end += value >= 10
+        end[0] = c"0" + value % 10
+        return end + 1
     cdef int count = 0
     while value or count < least:
         digits[count] = c"0" + value % 10

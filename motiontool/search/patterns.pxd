@@ -1,9 +1,10 @@
-from motiontool.core.block cimport Block
+from motiontool.core.block cimport Block, Pattern
+
+cdef Pattern SMALL_DIAMOND, SQUARE, LARGE_DIAMOND, HEXAGON
 
 cpdef void small_diamond(Block block, int x, int y, int step) noexcept nogil
 cpdef void square(Block block, int x, int y, int step) noexcept nogil
 cpdef void large_diamond(Block block, int x, int y) noexcept nogil
-cpdef void hexagon(Block block, int x, int y) noexcept nogil
 cpdef bint step_small_diamond(Block block) noexcept nogil
 cpdef bint step_square(Block block, int step) noexcept nogil
 cpdef bint step_large_diamond(Block block) noexcept nogil

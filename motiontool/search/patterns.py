@@ -1,87 +1,61 @@
 """The steps that searches are built from. A pattern is probed in a fixed order, which settles ties."""
 
-from motiontool.core.block import Block
+from motiontool.core.block import Block, Pattern
+
+# . 2 .
+# 1 + 3
+# . 4 .
+SMALL_DIAMOND = Pattern((-1, 0), (0, -1), (1, 0), (0, 1))
+
+# 5 1 7
+# 3 + 4
+# 6 2 8
+SQUARE = Pattern((0, -1), (0, 1), (-1, 0), (1, 0), (-1, -1), (-1, 1), (1, -1), (1, 1))
+
+# . . 3 . .
+# . 2 . 4 .
+# 1 . + . 5
+# . 8 . 6 .
+# . . 7 . .
+LARGE_DIAMOND = Pattern((-2, 0), (-1, -1), (0, -2), (1, -1), (2, 0), (1, 1), (0, 2), (-1, 1))
+
+# . 2 . 4 .
+# . . . . .
+# 1 . + . 6
+# . . . . .
+# . 3 . 5 .
+HEXAGON = Pattern((-2, 0), (-1, -2), (-1, 2), (1, -2), (1, 2), (2, 0))
 
 
 def small_diamond(block: Block, x: int, y: int, step: int) -> None:
-    # . 2 .
-    # 1 + 3
-    # . 4 .
-    block.probe(x - step, y)
-    block.probe(x, y - step)
-    block.probe(x + step, y)
-    block.probe(x, y + step)
+    block.probe_pattern(SMALL_DIAMOND, x, y, step)
 
 
 def square(block: Block, x: int, y: int, step: int) -> None:
-    # 5 1 7
-    # 3 + 4
-    # 6 2 8
-    block.probe(x, y - step)
-    block.probe(x, y + step)
-    block.probe(x - step, y)
-    block.probe(x + step, y)
-    block.probe(x - step, y - step)
-    block.probe(x - step, y + step)
-    block.probe(x + step, y - step)
-    block.probe(x + step, y + step)
+    block.probe_pattern(SQUARE, x, y, step)
 
 
 def large_diamond(block: Block, x: int, y: int) -> None:
-    # . . 3 . .
-    # . 2 . 4 .
-    # 1 . + . 5
-    # . 8 . 6 .
-    # . . 7 . .
-    block.probe(x - 2, y)
-    block.probe(x - 1, y - 1)
-    block.probe(x, y - 2)
-    block.probe(x + 1, y - 1)
-    block.probe(x + 2, y)
-    block.probe(x + 1, y + 1)
-    block.probe(x, y + 2)
-    block.probe(x - 1, y + 1)
-
-
-def hexagon(block: Block, x: int, y: int) -> None:
-    # . 2 . 4 .
-    # . . . . .
-    # 1 . + . 6
-    # . . . . .
-    # . 3 . 5 .
-    block.probe(x - 2, y)
-    block.probe(x - 1, y - 2)
-    block.probe(x - 1, y + 2)
-    block.probe(x + 1, y - 2)
-    block.probe(x + 1, y + 2)
-    block.probe(x + 2, y)
+    block.probe_pattern(LARGE_DIAMOND, x, y, 1)
 
 
 # A step probes its pattern around the best candidate, and says whether that moved.
 
 
 def step_small_diamond(block: Block) -> bool:
-    x, y = block.dx, block.dy
-    small_diamond(block, x, y, 1)
-    return not block.best_is(x, y)
+    return block.probe_pattern(SMALL_DIAMOND, block.dx, block.dy, 1)
 
 
 def step_square(block: Block, step: int) -> bool:
-    x, y = block.dx, block.dy
-    square(block, x, y, step)
-    return not block.best_is(x, y)
+    return block.probe_pattern(SQUARE, block.dx, block.dy, step)
 
 
 def step_large_diamond(block: Block) -> bool:
-    x, y = block.dx, block.dy
-    large_diamond(block, x, y)
-    return not block.best_is(x, y)
+    return block.probe_pattern(LARGE_DIAMOND, block.dx, block.dy, 1)
 
 
 def step_hexagon(block: Block) -> bool:
-    x, y = block.dx, block.dy
-    hexagon(block, x, y)
-    return not block.best_is(x, y)
+    return block.probe_pattern(HEXAGON, block.dx, block.dy, 1)
 
 
 def descend(block: Block) -> None:

@@ -40,9 +40,9 @@ class Shot(NamedTuple):
 def searched_shots(sequence: Sequence, spec: Spec, threads: int, watched: tuple[int, int] | None) -> Iterator[Shot]:
     """`watched` is a pixel of the block to trace."""
     estimator = Estimator(spec, threads, watched)
-    for frame, result in checked_steps(sequence, estimator):
-        if result:
-            field = result.field
+    for step in checked_steps(sequence, estimator):
+        if result := step.result():
+            frame, field = step.frame, result.field
             yield Shot(
                 spec.label, frame, result.prediction, field.table(), field.diagnostics, estimator.trace, field.block
             )

@@ -18,9 +18,18 @@ static int has_avx2(void) { return __builtin_cpu_supports("avx2"); }
 int mt_best_level(void) {
 #ifdef MT_X86
     return has_avx2() ? MT_AVX2 : MT_SSE2;
+#elif defined(MT_ARM64)
+    return MT_NEON;
 #else
     return MT_PORTABLE;
 #endif
+}
+
+const char *mt_level_name(int level) {
+#ifdef MT_ARM64
+    if (level == MT_NEON) return "neon";
+#endif
+    return level == MT_AVX2 ? "avx2" : level == MT_SSE2 ? "sse2" : "off";
 }
 
 void mt_fill(mt_kernels *kernels, int level, int depth) {
@@ -30,5 +39,7 @@ void mt_fill(mt_kernels *kernels, int level, int depth) {
 #ifdef MT_X86
     if (level >= MT_SSE2) mt_fill_sse2(kernels, depth);
     if (level >= MT_AVX2) mt_fill_avx2(kernels, depth);
+#elif defined(MT_ARM64)
+    if (level >= MT_NEON) mt_fill_neon(kernels, depth);
 #endif
 }

@@ -12,6 +12,8 @@
 
 #if defined(__x86_64__) || defined(_M_X64)
 #define MT_X86 1
+#elif defined(__aarch64__) || defined(_M_ARM64)
+#define MT_ARM64 1
 #endif
 
 #if defined(__GNUC__)
@@ -29,7 +31,7 @@ static inline void mt_prefetch(const uint8_t *base, ptrdiff_t offset, int count)
 #endif
 }
 
-enum mt_level { MT_PORTABLE, MT_SSE2, MT_AVX2, MT_LEVELS };
+enum mt_level { MT_PORTABLE, MT_SSE2, MT_AVX2, MT_LEVELS, MT_NEON = 1 };
 
 /* Block shapes that have kernels of their own. These need the first area packed: its rows back to back,
  * from a multiple of 32 bytes. MT_ANY takes every size and layout, whole planes included. */
@@ -75,10 +77,10 @@ typedef struct {
     int64_t cost;
 } mt_candidate;
 
-/* For a packed block and each candidate's offset from `origin`, four times the SAD of ceil(w / 2) x ceil(h / 2)
- * samples; see mt_sparse_row(). Returns the least of (cost << MT_INDEX_BITS | index), so the first keeps a tie. */
+/* For a packed block and each candidate's offset from `origin`, writes a cost.
+ * Returns the least of (cost << MT_INDEX_BITS | index), so the first keeps a tie. */
 #define MT_INDEX_BITS 23
-typedef int64_t (*mt_sparse_fn)(const uint8_t *block, const uint8_t *origin, ptrdiff_t stride, int w, int h,
+typedef int64_t (*mt_batch_fn)(const uint8_t *block, const uint8_t *origin, ptrdiff_t stride, int w, int h,
                              mt_candidate *candidates, int count);
 
 /* How many samples of two w x h areas differ by more than `tolerance`. */
@@ -106,7 +108,8 @@ typedef struct {
     mt_cost_fn satd;   /* Half the sum of 4 x 4 Hadamard coefficients. Missing samples count as equal. */
     mt_cost_fn subsad; /* The SAD of the even columns of the even rows. */
     mt_mean_cost_fn sad_of_mean;
-    mt_sparse_fn sparse_sads;
+    mt_batch_fn sads[MT_SHAPES]; /* The whole SAD. NULL for a shape that has no such kernel. */
+    mt_batch_fn sparse_sads;     /* Four times the SAD of ceil(w / 2) x ceil(h / 2) samples; see mt_sparse_row(). */
     mt_mismatches_fn mismatches;
     mt_filter_fn filter;
     mt_average_fn average;
@@ -118,6 +121,16 @@ typedef struct {
     mt_find_fn find;
     mt_sum_kernels sums[2]; /* For sums of two bytes, and of four. */
 } mt_kernels;
+
+static inline int mt_lowest_bit(uint64_t bits) {
+#if defined(__GNUC__)
+    return __builtin_ctzll(bits);
+#else
+    int index = 0;
+    while (!(bits >> index & 1)) index++;
+    return index;
+#endif
+}
 
 static inline int mt_bit_length(uint32_t value) {
 #if defined(__GNUC__)
@@ -145,9 +158,11 @@ static inline size_t mt_surface_scratch(int block, int rows) {
 }
 
 int mt_best_level(void);
+const char *mt_level_name(int level);
 void mt_fill(mt_kernels *kernels, int level, int depth);
 
 void mt_fill_portable(mt_kernels *kernels, int depth);
+void mt_fill_neon(mt_kernels *kernels, int depth);
 void mt_fill_sse2(mt_kernels *kernels, int depth);
 void mt_fill_avx2(mt_kernels *kernels, int depth);
 

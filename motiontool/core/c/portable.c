@@ -70,11 +70,11 @@ MT_INLINE int64_t sparse_sad(COST_PARAMS, int bytes) {
     return total;
 }
 
-MT_INLINE int64_t sparse_sads(SPARSE_PARAMS, int bytes) {
+MT_INLINE int64_t sparse_sads(BATCH_PARAMS, int bytes) {
     int64_t least = INT64_MAX;
     for (int i = 0; i < count; i++) {
         const uint8_t *other = origin + candidates[i].dy * stride + candidates[i].dx * bytes;
-        least = record(candidates, i, sparse_sad(block, w * bytes, other, stride, w, h, bytes), least);
+        least = record(candidates, i, 4 * sparse_sad(block, w * bytes, other, stride, w, h, bytes), least);
     }
     return least;
 }
@@ -145,8 +145,8 @@ int64_t mt_sad_of_mean_8_c(COST_PARAMS, const uint8_t *c, ptrdiff_t c_stride) {
 static int64_t sad_of_mean_16_c(COST_PARAMS, const uint8_t *c, ptrdiff_t c_stride) {
     return sad_of_mean(COST_ARGS, c, c_stride, 2);
 }
-int64_t mt_sparse_sads_8_c(SPARSE_PARAMS) { return sparse_sads(SPARSE_ARGS, 1); }
-static int64_t sparse_sads_16_c(SPARSE_PARAMS) { return sparse_sads(SPARSE_ARGS, 2); }
+int64_t mt_sparse_sads_8_c(BATCH_PARAMS) { return sparse_sads(BATCH_ARGS, 1); }
+static int64_t sparse_sads_16_c(BATCH_PARAMS) { return sparse_sads(BATCH_ARGS, 2); }
 int64_t mt_subsad_8_c(COST_PARAMS) { return subsad(COST_ARGS, 1); }
 static int64_t subsad_16_c(COST_PARAMS) { return subsad(COST_ARGS, 2); }
 int64_t mt_mismatches_8_c(COST_PARAMS, int tolerance) { return mismatches(COST_ARGS, tolerance, 1); }
@@ -180,6 +180,7 @@ void mt_fill_portable(mt_kernels *kernels, int depth) {
     int narrow = depth == 8;
     for (int shape = 0; shape < MT_SHAPES; shape++) {
         kernels->sad[shape] = narrow ? mt_sad_8_c : mt_sad_16_c;
+        kernels->sads[shape] = NULL;
         kernels->ssd[shape] = narrow ? mt_ssd_8_c : mt_ssd_16_c;
     }
     kernels->satd = narrow ? mt_satd_8_c : mt_satd_16_c;

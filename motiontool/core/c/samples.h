@@ -23,9 +23,9 @@ MT_INLINE void set_sample(uint8_t *row, ptrdiff_t x, int value, int bytes) {
     const uint8_t *block, ptrdiff_t block_stride, const uint8_t *area, ptrdiff_t area_stride, int w, \
         int h, int cols, int rows, uint32_t *costs, uint8_t *scratch
 #define SURFACE_ARGS block, block_stride, area, area_stride, w, h, cols, rows, costs, scratch
-#define SPARSE_PARAMS \
+#define BATCH_PARAMS \
     const uint8_t *block, const uint8_t *origin, ptrdiff_t stride, int w, int h, mt_candidate *candidates, int count
-#define SPARSE_ARGS block, origin, stride, w, h, candidates, count
+#define BATCH_ARGS block, origin, stride, w, h, candidates, count
 #define FILTER_PARAMS uint8_t *dst, ptrdiff_t dst_stride, const uint8_t *src, ptrdiff_t src_stride, int w, int h
 #define FILTER_ARGS dst, dst_stride, src, src_stride, w, h
 
@@ -42,9 +42,9 @@ MT_INLINE uint32_t surface_by_position(SURFACE_PARAMS, mt_cost_fn cost, int byte
     return least;
 }
 
-/* Records one candidate of mt_sparse_fn, and returns the least key so far. */
-MT_INLINE int64_t record(mt_candidate *candidates, int index, int64_t sad, int64_t least) {
-    int64_t key = (candidates[index].cost = 4 * sad) << MT_INDEX_BITS | index;
+/* Records one candidate of mt_batch_fn, and returns the least key so far. */
+MT_INLINE int64_t record(mt_candidate *candidates, int index, int64_t cost, int64_t least) {
+    int64_t key = (candidates[index].cost = cost) << MT_INDEX_BITS | index;
     return key < least ? key : least;
 }
 
@@ -56,7 +56,7 @@ int64_t mt_ssd_16_c(COST_PARAMS);
 int64_t mt_satd_8_c(COST_PARAMS);
 int64_t mt_satd_16_c(COST_PARAMS);
 int64_t mt_sad_of_mean_8_c(COST_PARAMS, const uint8_t *c, ptrdiff_t c_stride);
-int64_t mt_sparse_sads_8_c(SPARSE_PARAMS);
+int64_t mt_sparse_sads_8_c(BATCH_PARAMS);
 int64_t mt_subsad_8_c(COST_PARAMS);
 int64_t mt_mismatches_8_c(COST_PARAMS, int tolerance);
 void mt_average_8_c(uint8_t *dst, ptrdiff_t dst_stride, COST_PARAMS);

@@ -26,14 +26,45 @@ MT_INLINE int64_t sad_16_wide(COST_PARAMS) {
 }
 
 static int64_t sad_16xn_8_sse2(COST_PARAMS) { return sad_16_wide(COST_ARGS); }
-static int64_t sad_16x16_8_sse2(COST_PARAMS) { return sad_16_wide(a, a_stride, b, b_stride, 16, 16); }
 
-static int64_t sad_8x8_8_sse2(COST_PARAMS) {
+MT_INLINE int64_t sad_16x16(const uint8_t *a, const uint8_t *b, ptrdiff_t b_stride) {
+    /* Two sums, and four rows from one address, keep the chains of dependent instructions short. */
+    __m128i even = _mm_setzero_si128(), odd = even;
+    ptrdiff_t three_rows = 3 * b_stride;
+    IN_REGISTER(three_rows);
+    for (int y = 0; y < 16; y += 4, a += 64, b += 4 * b_stride) {
+        IN_REGISTER(b);
+        even = _mm_add_epi32(even, _mm_sad_epu8(load16(b), packed16(a)));
+        odd = _mm_add_epi32(odd, _mm_sad_epu8(load16(b + b_stride), packed16(a + 16)));
+        even = _mm_add_epi32(even, _mm_sad_epu8(load16(b + 2 * b_stride), packed16(a + 32)));
+        odd = _mm_add_epi32(odd, _mm_sad_epu8(load16(b + three_rows), packed16(a + 48)));
+        IN_VECTOR(even);
+        IN_VECTOR(odd);
+    }
+    return sum_64(_mm_add_epi32(even, odd));
+}
+
+MT_INLINE int64_t sad_8x8(const uint8_t *a, const uint8_t *b, ptrdiff_t b_stride) {
     __m128i sum = _mm_setzero_si128();
     for (int y = 0; y < 8; y += 2, a += 16, b += 2 * b_stride)
         sum = _mm_add_epi64(sum, _mm_sad_epu8(load8x2(b, b_stride), packed16(a)));
     return sum_64(sum);
 }
+
+static int64_t sad_16x16_8_sse2(COST_PARAMS) { return sad_16x16(a, b, b_stride); }
+static int64_t sad_8x8_8_sse2(COST_PARAMS) { return sad_8x8(a, b, b_stride); }
+
+MT_INLINE int64_t sads(BATCH_PARAMS) {
+    int64_t least = INT64_MAX;
+    for (int i = 0; i < count; i++) {
+        const uint8_t *other = origin + candidates[i].dy * stride + candidates[i].dx;
+        least = record(candidates, i, w == 16 ? sad_16x16(block, other, stride) : sad_8x8(block, other, stride), least);
+    }
+    return least;
+}
+
+static int64_t sads_16x16_8_sse2(BATCH_PARAMS) { return sads(block, origin, stride, 16, 16, candidates, count); }
+static int64_t sads_8x8_8_sse2(BATCH_PARAMS) { return sads(block, origin, stride, 8, 8, candidates, count); }
 
 static int64_t sad_4x4_8_sse2(COST_PARAMS) {
     return sum_64(_mm_sad_epu8(load4x4(b, b_stride), packed16(a)));
@@ -111,7 +142,7 @@ MT_INLINE __m128i woven(const uint8_t *p, ptrdiff_t stride, int n, int w, int h)
                         _mm_andnot_si128(even, load_up_to_16(p + mt_sparse_row(n + 1, h) * stride, w)));
 }
 
-MT_INLINE int64_t sparse_sads(SPARSE_PARAMS) {
+MT_INLINE int64_t sparse_sads(BATCH_PARAMS) {
     __m128i own[MT_MAX_BLOCK / 4][MT_MAX_BLOCK / 16];
     int64_t least = INT64_MAX;
     for (int n = 0; 2 * n < h; n += 2)
@@ -122,15 +153,15 @@ MT_INLINE int64_t sparse_sads(SPARSE_PARAMS) {
         for (int n = 0; 2 * n < h; n += 2)
             for (int x = 0; x < w; x += 16)
                 sum = _mm_add_epi64(sum, _mm_sad_epu8(woven(other + x, stride, n, w - x, h), own[n / 2][x / 16]));
-        least = record(candidates, i, sum_64(sum), least);
+        least = record(candidates, i, 4 * sum_64(sum), least);
     }
     return least;
 }
 
-static int64_t sparse_sads_8_sse2(SPARSE_PARAMS) {
+static int64_t sparse_sads_8_sse2(BATCH_PARAMS) {
     if (w == 16 && h == 16) return sparse_sads(block, origin, stride, 16, 16, candidates, count);
     if (w == 8 && h == 8) return sparse_sads(block, origin, stride, 8, 8, candidates, count);
-    return w % 8 || h % 4 ? mt_sparse_sads_8_c(SPARSE_ARGS) : sparse_sads(SPARSE_ARGS);
+    return w % 8 || h % 4 ? mt_sparse_sads_8_c(BATCH_ARGS) : sparse_sads(BATCH_ARGS);
 }
 
 static int64_t mismatches_8_sse2(COST_PARAMS, int tolerance) {
@@ -261,6 +292,8 @@ void mt_fill_sse2(mt_kernels *kernels, int depth) {
     }
     kernels->sad[MT_ANY] = kernels->sad[MT_8XN] = mt_sad_8_sse2;
     kernels->sad[MT_16X16] = sad_16x16_8_sse2;
+    kernels->sads[MT_16X16] = sads_16x16_8_sse2;
+    kernels->sads[MT_8X8] = sads_8x8_8_sse2;
     kernels->sad[MT_16XN] = sad_16xn_8_sse2;
     kernels->sad[MT_8X8] = sad_8x8_8_sse2;
     kernels->sad[MT_4X4] = sad_4x4_8_sse2;

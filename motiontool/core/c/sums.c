@@ -97,10 +97,43 @@ static int sift_window_16_sse2(WINDOW_PARAMS) {
                 passed |= (uint64_t)_mm_movemask_epi8(_mm_packs_epi16(first, second)) << x;
             }
             for (passed &= ((uint64_t)1 << width) - 1; passed; passed &= passed - 1, kept++) {
-                ptrdiff_t at = start + lowest_bit(passed);
+                ptrdiff_t at = start + mt_lowest_bit(passed);
                 append(survivors, kept, at, distance(sums, at, own, 2), limit);
             }
         }
+    return kept;
+}
+
+/* The quarters' bound is never below the whole block's, so it alone decides. Lanes that failed the first test take
+ * the second too, since that is cheaper than picking out the others. */
+static AVX2 int sift_both_16_avx2(mt_survivor *survivors, const void *sums, const void *quarter_sums, ptrdiff_t stride,
+                                  int side, int cols, int rows, const uint32_t *own, uint32_t limit, int *tested) {
+    __m128i quarters[4], whole = _mm_set1_epi16((short)(own[0] + own[1] + own[2] + own[3])), zero = _mm_setzero_si128();
+    __m128i largest = _mm_set1_epi16((short)(limit > 65536 ? 65535 : limit - 1));
+    int kept = 0, passed_first = 0;
+    for (int i = 0; i < 4; i++) quarters[i] = _mm_set1_epi16((short)own[i]);
+    for (ptrdiff_t y = 0; limit && y < rows; y++)
+        for (int left = 0; left < cols; left += 56) {
+            ptrdiff_t start = y * stride + left;
+            int width = cols - left < 56 ? cols - left : 56;
+            uint64_t first = 0, second = 0, valid = ((uint64_t)1 << width) - 1;
+            uint16_t bounds[56];
+            for (int x = 0; x < width; x += 8) {
+                const uint16_t *upper = (const uint16_t *)quarter_sums + start + x, *lower = upper + side * stride;
+                __m128i bound = _mm_add_epi16(_mm_add_epi16(distances(upper, quarters[0]), distances(upper + side, quarters[1])),
+                                              _mm_add_epi16(distances(lower, quarters[2]), distances(lower + side, quarters[3])));
+                __m128i excess = _mm_subs_epu16(distances((const uint16_t *)sums + start + x, whole), largest);
+                unsigned both = (unsigned)_mm_movemask_epi8(_mm_packs_epi16(
+                    _mm_cmpeq_epi16(excess, zero), _mm_cmpeq_epi16(_mm_subs_epu16(bound, largest), zero)));
+                store16((uint8_t *)(bounds + x), bound);
+                first |= (uint64_t)(both & 255) << x;
+                second |= (uint64_t)(both >> 8) << x;
+            }
+            passed_first += (int)_mm_popcnt_u64(first & valid);
+            for (second &= valid; second; second &= second - 1, kept++)
+                append(survivors, kept, start + mt_lowest_bit(second), bounds[mt_lowest_bit(second)], limit);
+        }
+    *tested = passed_first;
     return kept;
 }
 
@@ -135,7 +168,9 @@ void mt_fill_sums(mt_sum_kernels *kernels, int level, int bytes) {
     kernels->add_four = bytes == 2 ? add_four_16_c : add_four_32_c;
     kernels->sift_window = bytes == 2 ? sift_window_16_c : sift_window_32_c;
     kernels->sift_list = bytes == 2 ? sift_list_16_c : sift_list_32_c;
+    kernels->sift_both = NULL;
 #ifdef MT_X86
+    if (level >= MT_AVX2 && bytes == 2) kernels->sift_both = sift_both_16_avx2;
     if (level >= MT_SSE2 && bytes == 2) {
         kernels->sift_window = sift_window_16_sse2;
         kernels->sift_list = sift_list_16_sse2;

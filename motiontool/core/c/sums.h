@@ -24,6 +24,11 @@ typedef struct {
      * `limit`. May read 16 sums past a row's end. */
     int (*sift_list)(mt_survivor *survivors, int count, const void *sums, ptrdiff_t stride, int side, int cols,
                      int rows, const uint32_t *own, uint32_t limit);
+
+    /* sift_window, and then sift_list on a square block's quarters, in one pass. `tested` is the count between the
+     * two. May be NULL. */
+    int (*sift_both)(mt_survivor *survivors, const void *sums, const void *quarter_sums, ptrdiff_t stride, int side,
+                     int cols, int rows, const uint32_t *own_quarters, uint32_t limit, int *tested);
 } mt_sum_kernels;
 
 void mt_fill_sums(mt_sum_kernels *kernels, int level, int bytes);

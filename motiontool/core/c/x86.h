@@ -9,7 +9,7 @@
 
 /* Only functions marked so may use AVX2: the rest of the build must run on any x86-64. */
 #if defined(__GNUC__)
-#define AVX2 __attribute__((target("avx2")))
+#define AVX2 __attribute__((target("avx2,popcnt")))
 #define PRAGMA(text) _Pragma(#text)
 #define UNROLL(times) PRAGMA(GCC unroll times)
 /* GCC reorders an unrolled sum until its terms spill to the stack. These pin a value where it stands. */
@@ -55,16 +55,6 @@ MT_INLINE int64_t sum_u32(__m128i v) {
 MT_INLINE int32_t sum_i32(__m128i v) {
     v = _mm_add_epi32(v, _mm_unpackhi_epi64(v, v));
     return _mm_cvtsi128_si32(_mm_add_epi32(v, _mm_srli_epi64(v, 32)));
-}
-
-MT_INLINE int lowest_bit(uint64_t bits) {
-#if defined(__GNUC__)
-    return __builtin_ctzll(bits);
-#else
-    unsigned long index;
-    _BitScanForward64(&index, bits);
-    return (int)index;
-#endif
 }
 
 MT_INLINE AVX2 __m256i load32(const uint8_t *p) { return _mm256_loadu_si256((const __m256i *)p); }
