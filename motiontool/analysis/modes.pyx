@@ -57,8 +57,10 @@ cdef class Reference:
     cdef Block block
     cdef bint is_modelled
 
-    def __cinit__(self, int offset, int bits, Scene scene, Search search not None, Refiner refiner, Interpolator interpolator not None):
-        self.offset, self.bits, self.search, self.refiner, self.interpolator = offset, bits, search, refiner, interpolator
+    def __cinit__(self, int offset, int bits, Scene scene, Search search not None, Refiner refiner,
+                  Interpolator interpolator not None):
+        self.offset, self.bits = offset, bits
+        self.search, self.refiner, self.interpolator = search, refiner, interpolator
         self.block = Block(scene)
         self.is_modelled = scene.settings.is_modelled
 
@@ -147,7 +149,8 @@ cdef class Decision:
         part.sides[EARLIER] = part.sides[LATER] = none
         for reference in self.references:
             side = LATER if reference.offset > 0 else EARLIER
-            vector = self.find(reference, part, self.predictor(side, reference.offset, x, y, w, rule), w == h == self.scene.size)
+            vector = self.find(reference, part, self.predictor(side, reference.offset, x, y, w, rule),
+                               w == h == self.scene.size)
             if total(vector) < total(part.sides[side]):
                 part.sides[side] = vector
                 earlier, later = (earlier, reference) if side == LATER else (reference, later)
@@ -181,15 +184,18 @@ cdef class Decision:
         if reference.is_modelled and (vector.dx | vector.dy) & 7:
             self.fine_compared += part.w * part.h  # The choice needs the true cost, so here it is a search point.
         shift = self.scene.rate_shift
-        vector.bits = component_bits((vector.dx - predictor[0]) >> shift) + component_bits((vector.dy - predictor[1]) >> shift)
+        vector.bits = component_bits((vector.dx - predictor[0]) >> shift)
+        vector.bits += component_bits((vector.dy - predictor[1]) >> shift)
         vector.ref, vector.rate = reference.offset, self.price(vector.bits + reference.bits)
         return vector
 
     cdef int64_t mean_distortion(self, const Part *part, Reference earlier, Reference later) noexcept:
         cdef Buffer first, second
         cdef Block block = earlier.block
-        a = earlier.interpolator.predict(8 * part.x + part.sides[EARLIER].dx, 8 * part.y + part.sides[EARLIER].dy, part.w, part.h, &first)
-        b = later.interpolator.predict(8 * part.x + part.sides[LATER].dx, 8 * part.y + part.sides[LATER].dy, part.w, part.h, &second)
+        a = earlier.interpolator.predict(8 * part.x + part.sides[EARLIER].dx, 8 * part.y + part.sides[EARLIER].dy,
+                                         part.w, part.h, &first)
+        b = later.interpolator.predict(8 * part.x + part.sides[LATER].dx, 8 * part.y + part.sides[LATER].dy, part.w,
+                                       part.h, &second)
         block.kernels.average(<uint8_t *>&first, BUFFER_STRIDE, a.data, a.stride, b.data, b.stride, part.w, part.h)
         block.start_part(self.col, self.row, part.x, part.y, part.w, part.h, 0, 0)
         self.compared += block.values_per_probe

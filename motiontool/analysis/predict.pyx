@@ -35,7 +35,8 @@ def predict_plane(Plane target not None, Plane reference not None, const Row[::1
                 source = interpolator.predict(8 * x + <int>(8 * row.dx), 8 * y + <int>(8 * row.dy), w, h, &buffer)
             else:
                 source = chroma_block(
-                    reference, 16 * x + (<int>(16 * row.dx) >> shift_x), 16 * y + (<int>(16 * row.dy) >> shift_y), w, h, &buffer
+                    reference, 16 * x + (<int>(16 * row.dx) >> shift_x),
+                    16 * y + (<int>(16 * row.dy) >> shift_y), w, h, &buffer
                 )
             block = address(target, x, y)
             if average:

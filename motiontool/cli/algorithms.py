@@ -18,7 +18,8 @@ def command(name: str | None, printing: str, plugins: tuple[Path, ...]) -> None:
     """List the searches, or describe one.
 
     A search is "verified" against an outside implementation or table, "as-published" from its paper's
-    description, or "reconstructed" where that description was incomplete or not at hand.
+    description, or "reconstructed" where that description was incomplete or not at hand. An "original" one
+    is motiontool's own.
     """
     entries = [registry.find(name.lower())] if name else registry.entries()
     if printing == "json":

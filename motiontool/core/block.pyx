@@ -5,7 +5,9 @@ cimport cython
 from libc.math cimport exp
 from libc.stdlib cimport calloc, free, malloc
 
-from motiontool.core.kernels cimport MT_INDEX_BITS, mt_candidate, mt_prefetch, mt_shape_of, mt_surface_scratch, mt_survivor
+from motiontool.core.kernels cimport (
+    MT_INDEX_BITS, mt_candidate, mt_prefetch, mt_shape_of, mt_surface_scratch, mt_survivor
+)
 from motiontool.core.plane cimport Area, address, copy_area
 from motiontool.core.rate cimport Neighbour, component_bits, predict_vector
 from motiontool.core.scene cimport MISMATCHES, SAD, SATD, SSD, SUBSAD
@@ -19,7 +21,8 @@ cdef class Pattern:
     """Offsets from a centre, in the order that they are probed."""
 
     def __cinit__(self, *offsets):
-        if not len(set(offsets)) == len(offsets) <= LARGEST_PATTERN or any(abs(value) > 64 for offset in offsets for value in offset):
+        too_far = any(abs(value) > 64 for offset in offsets for value in offset)
+        if too_far or not len(set(offsets)) == len(offsets) <= LARGEST_PATTERN:
             raise ValueError(f"A pattern has at most {LARGEST_PATTERN} distinct offsets, of at most 64 pixels.")
         for dx, dy in offsets:
             self.dx[self.count], self.dy[self.count] = dx, dy
@@ -125,7 +128,8 @@ cdef class Block:
         cdef double area = self.width * self.height
         self.scene.grid[<Py_ssize_t>self.row * self.scene.cols + self.col] = Motion(
             self.dx, self.dy, self.fine_dx, self.fine_dy, self.cost, self.fine_distortion, self.fine_rate,
-            self.values_compared() / area if self.compared or self.values_per_probe != area else self.visited, self.fine_compared / area if self.fine_compared else 0, True,
+            self.values_compared() / area if self.compared or self.values_per_probe != area else self.visited,
+            self.fine_compared / area if self.fine_compared else 0, True,
         )
 
     @property
@@ -170,7 +174,8 @@ cdef class Block:
     cdef int64_t visit(self, Visit *visit, int dx, int dy) noexcept nogil:
         candidate = self.origin + dy * self.origin_stride + dx * self.sample_bytes
         if self.is_plain:
-            cost = self.distortion(self.pixels, self.pixels_stride, candidate, self.origin_stride, self.width, self.height)
+            cost = self.distortion(self.pixels, self.pixels_stride, candidate, self.origin_stride, self.width,
+                                   self.height)
             keep(self, visit, dx, dy, cost)
         elif self.exhausted:
             return self.surface[(dy - self.min_dy) * (self.max_dx - self.min_dx + 1) + dx - self.min_dx]

@@ -101,7 +101,9 @@ cdef inline void sum_cells(Block block, uint32_t *store, uint32_t **cells, int t
     for y in range(rows):
         if block.sample_bytes == 1:
             for x in range(cols):
-                cells[1][y * cols + x] = narrow[2 * x] + narrow[2 * x + 1] + narrow[width + 2 * x] + narrow[width + 2 * x + 1]
+                cells[1][y * cols + x] = (
+                    narrow[2 * x] + narrow[2 * x + 1] + narrow[width + 2 * x] + narrow[width + 2 * x + 1]
+                )
         else:
             for x in range(cols):
                 cells[1][y * cols + x] = wide[2 * x] + wide[2 * x + 1] + wide[width + 2 * x] + wide[width + 2 * x + 1]
@@ -112,4 +114,6 @@ cdef inline void sum_cells(Block block, uint32_t *store, uint32_t **cells, int t
         for y in range(rows):
             finer = cells[level - 1] + 2 * y * width
             for x in range(cols):
-                cells[level][y * cols + x] = finer[2 * x] + finer[2 * x + 1] + finer[width + 2 * x] + finer[width + 2 * x + 1]
+                cells[level][y * cols + x] = (
+                    finer[2 * x] + finer[2 * x + 1] + finer[width + 2 * x] + finer[width + 2 * x + 1]
+                )

@@ -25,7 +25,9 @@ cdef class Pyramid:
             if min(scene.width, scene.height) >> level == 0:
                 break
             source = self.current[level - 1].halved()
-            target = earlier.current[level] if can_borrow and level <= earlier.top else self.reference[level - 1].halved()
+            target = (
+                earlier.current[level] if can_borrow and level <= earlier.top else self.reference[level - 1].halved()
+            )
             target = target.padded(scene.search_range >> level if scene.extend else 0)
             self.current.append(source)
             self.reference.append(target)

@@ -19,7 +19,8 @@ cdef inline void search_block(Search search, Refiner refiner, Block block) noexc
     if refiner is None:
         return
     if block.is_proposed:
-        dx, dy = nearest_multiple(block.proposed_dx, refiner.finest), nearest_multiple(block.proposed_dy, refiner.finest)
+        dx, dy = nearest_multiple(block.proposed_dx, refiner.finest), nearest_multiple(block.proposed_dy,
+                                                                                       refiner.finest)
         block.assume_fine(dx, dy)
         refiner.measure(block)
     else:

@@ -85,7 +85,8 @@ cdef class Screen:
         cdef int64_t lowest, cost
         if count == 0:
             return UNREACHABLE
-        lowest = block.kernels.sparse_sads(block.pixels, block.origin, block.origin_stride, block.width, block.height, new, count)
+        lowest = block.kernels.sparse_sads(block.pixels, block.origin, block.origin_stride, block.width, block.height,
+                                           new, count)
         block.compared += count * ((block.width + 1) >> 1) * ((block.height + 1) >> 1)
         if block.rate_weight:
             lowest = UNREACHABLE

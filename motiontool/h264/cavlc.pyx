@@ -57,7 +57,8 @@ cdef void put_macroblock(Bits *bits, const Macroblock *macroblock, const Context
         if pattern:
             put_signed(bits, 0)  # mb_qp_delta
     else:
-        put_unsigned(bits, first_intra_type + 1 + macroblock.luma_mode + 4 * (pattern >> 4) + (12 if pattern & 15 else 0))
+        put_unsigned(bits,
+                     first_intra_type + 1 + macroblock.luma_mode + 4 * (pattern >> 4) + (12 if pattern & 15 else 0))
         put_unsigned(bits, macroblock.chroma_mode)
         put_signed(bits, 0)  # mb_qp_delta
         put_block(bits, macroblock.dc_levels[0], 16, expected_count(macroblock, context, 0, 0))
@@ -72,20 +73,23 @@ cdef void put_macroblock(Bits *bits, const Macroblock *macroblock, const Context
         put_quadrant(bits, macroblock, context, 2, 0)
 
 
-cdef void put_quadrant(Bits *bits, const Macroblock *macroblock, const Context *context, int plane, int quadrant) noexcept nogil:
+cdef void put_quadrant(Bits *bits, const Macroblock *macroblock, const Context *context, int plane,
+                       int quadrant) noexcept nogil:
     """The four blocks of an 8×8 area, without their DC levels where those go apart."""
     cdef int first = plane > 0 or macroblock.coded.kind == INTRA, i, block
     for i in range(4):
         block = 8 * (quadrant >> 1) + 2 * (quadrant & 1) + 4 * (i >> 1) + (i & 1)
         size = 16 - first if macroblock.coded.counts[plane][block] else 0  # Most are empty, and need no scan.
-        put_block(bits, macroblock.levels[plane][block] + first, size, expected_count(macroblock, context, plane, block))
+        put_block(bits, macroblock.levels[plane][block] + first, size,
+                  expected_count(macroblock, context, plane, block))
 
 
 cdef void put_chroma_dc(Bits *bits, const Macroblock *macroblock, int plane) noexcept nogil:
     put_block(bits, macroblock.dc_levels[plane], 4, CHROMA_DC)
 
 
-cdef inline int expected_count(const Macroblock *macroblock, const Context *context, int plane, int block) noexcept nogil:
+cdef inline int expected_count(const Macroblock *macroblock, const Context *context, int plane,
+                               int block) noexcept nogil:
     """nC, from the blocks to the left and above (9.2.1)."""
     cdef int last = 1 if plane else 3, left = -1, up = -1
     if block & 3:
@@ -114,7 +118,8 @@ cdef void put_block(Bits *bits, const int16_t *levels, int size, int expected) n
     if expected >= 8:
         put(bits, (total - 1) << 2 | ones if total else 3, 6)
     else:
-        put_code(bits, TOKENS[3 if expected == CHROMA_DC else 0 if expected < 2 else 1 if expected < 4 else 2][total][ones])
+        put_code(bits,
+                 TOKENS[3 if expected == CHROMA_DC else 0 if expected < 2 else 1 if expected < 4 else 2][total][ones])
     if total == 0:
         return
 

@@ -21,7 +21,8 @@ cdef int[36] BETA = [
 cdef int[3][36] CLIPS = [
     [0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 4, 4, 4, 5, 6, 6, 7, 8, 9, 10, 11, 13],
     [0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 4, 4, 5, 5, 6, 7, 8, 8, 10, 11, 12, 13, 15, 17],
-    [0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 4, 4, 4, 5, 6, 6, 7, 8, 9, 10, 11, 13, 14, 16, 18, 20, 23, 25],
+    [0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 4, 4, 4, 5, 6, 6, 7, 8, 9, 10, 11, 13, 14, 16, 18, 20, 23,
+     25],
 ]
 
 
@@ -39,7 +40,8 @@ cdef inline void filter_edges(
     uint8_t *corner, Py_ssize_t across, Py_ssize_t along, bint is_chroma, const Coded *own, const Coded *before, int qp
 ) noexcept nogil:
     """The parallel edges of one direction. Chroma has every second one, at half the size."""
-    cdef int pixels = 2 if is_chroma else 4, block_step = 1 if across == 1 else 4, edge, part, line, index, strength, block
+    cdef int pixels = 2 if is_chroma else 4, block_step = 1 if across == 1 else 4
+    cdef int edge, part, line, index, strength, block
     cdef int has_levels = 0
     for block in range(16):
         has_levels |= own.counts[0][block]
@@ -85,7 +87,8 @@ cdef inline void filter_line(uint8_t *q, Py_ssize_t step, bint is_chroma, int st
         filter_strongly(q, step, p0, p1, q_is_smooth and is_small_step)
         return
     cdef int limit = CLIPS[strength - 1][index], middle = (p0 + q0 + 1) >> 1
-    cdef int change = limited((4 * (q0 - p0) + p1 - q1 + 4) >> 3, limit + (1 if is_chroma else p_is_smooth + q_is_smooth))
+    cdef int change = limited((4 * (q0 - p0) + p1 - q1 + 4) >> 3,
+                              limit + (1 if is_chroma else p_is_smooth + q_is_smooth))
     p[0], q[0] = clipped(p0 + change), clipped(q0 - change)
     if p_is_smooth:
         p[-step] = p1 + limited((p[-2 * step] + middle - 2 * p1) >> 1, limit)

@@ -56,7 +56,8 @@ cdef inline void predict(uint8_t *target, Area place, int side, int mode, bint h
         # Each chroma block has its own mean. The two off the diagonal prefer the edge that they touch.
         for y in range(0, 8, 4):
             for x in range(0, 8, 4):
-                mean = edge_mean(place, x, y, 4, has_left and not (x > y and has_up), has_up and not (y > x and has_left))
+                mean = edge_mean(place, x, y, 4, has_left and not (x > y and has_up),
+                                 has_up and not (y > x and has_left))
                 for line in range(y, y + 4):
                     memset(target + 8 * line + x, mean, 4)
 
@@ -64,7 +65,8 @@ cdef inline void predict(uint8_t *target, Area place, int side, int mode, bint h
 cdef inline int edge_mean(Area place, int x, int y, int length, bint use_left, bint use_up) noexcept nogil:
     cdef int total = 0, count = length * (use_left + use_up), i
     for i in range(length):
-        total += (place.data[(y + i) * place.stride - 1] if use_left else 0) + (place.data[x + i - place.stride] if use_up else 0)
+        total += place.data[(y + i) * place.stride - 1] if use_left else 0
+        total += place.data[x + i - place.stride] if use_up else 0
     return (total + count // 2) // count if count else 128
 
 

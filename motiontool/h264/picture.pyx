@@ -34,7 +34,8 @@ cdef class Motion:
     cdef Interpolator luma
     cdef Plane u, v
 
-    def __cinit__(self, Block block not None, Search search, Refiner refiner, Interpolator luma not None, Plane u not None, Plane v not None):
+    def __cinit__(self, Block block not None, Search search, Refiner refiner, Interpolator luma not None,
+                  Plane u not None, Plane v not None):
         self.block, self.search, self.refiner, self.luma, self.u, self.v = block, search, refiner, luma, u, v
 
 
@@ -158,7 +159,8 @@ cdef class Picture:
         """The search's vector in quarter pixels, with its rate term against the stream's own predictor."""
         cdef Block block = self.motion.block
         if self.motion.search is not None:
-            block.start_part(self.col, self.row, 16 * self.col, 16 * self.row, 16, 16, 2 * predicted_dx, 2 * predicted_dy)
+            block.start_part(self.col, self.row, 16 * self.col, 16 * self.row, 16, 16, 2 * predicted_dx,
+                             2 * predicted_dy)
             search_block(self.motion.search, self.motion.refiner, block)
             block.finish()
             if self.motion.search.failure is not None:

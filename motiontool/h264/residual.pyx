@@ -30,7 +30,8 @@ cdef inline int offset_of(int plane, int block) noexcept nogil:
     return start_of(plane) + (block >> 2) * (32 if plane else 64) + 4 * (block & 3)
 
 
-cdef inline int code_block(Macroblock *macroblock, const Context *context, int plane, int block, int qp, int *dc) noexcept nogil:
+cdef inline int code_block(Macroblock *macroblock, const Context *context, int plane, int block, int qp,
+                           int *dc) noexcept nogil:
     """Sets a 4×4 block's levels, and returns their count. With `dc`, that coefficient goes there instead."""
     cdef int[16] coefficients
     cdef int offset = offset_of(plane, block)
@@ -59,7 +60,8 @@ cdef void code_intra_luma(Macroblock *macroblock, const Context *context) noexce
         rebuild_block(macroblock, 0, block, context.qp, &dc[block])
 
 
-cdef void code_inter_luma(Macroblock *macroblock, const Context *context, const mt_kernels *kernels, int quadrant) noexcept nogil:
+cdef void code_inter_luma(Macroblock *macroblock, const Context *context, const mt_kernels *kernels,
+                          int quadrant) noexcept nogil:
     cdef int corner = 8 * (quadrant >> 1) + 2 * (quadrant & 1), count = 0, i
     cdef uint8_t[64] prediction
     cdef Bits bits = Bits(NULL, 0, 0)
@@ -75,7 +77,8 @@ cdef void code_inter_luma(Macroblock *macroblock, const Context *context, const 
         macroblock.pattern |= 1 << quadrant
 
 
-cdef int code_chroma(Macroblock *macroblock, const Context *context, const mt_kernels *kernels, int plane) noexcept nogil:
+cdef int code_chroma(Macroblock *macroblock, const Context *context, const mt_kernels *kernels,
+                     int plane) noexcept nogil:
     """Returns what the plane needs sent: 0 for nothing, 1 for DC levels, 2 for all."""
     cdef int qp = chroma_qp(context.qp), count = 0, i
     cdef int[4] dc
@@ -105,7 +108,8 @@ cdef bint keep_if_worthwhile(
     cdef int offset = offset_of(plane, corner), stride = 8 if plane else 16, i, block
     cdef const uint8_t *source = &context.source[offset]
     cdef uint8_t *samples = &macroblock.samples[offset]
-    gain = kernels.ssd[MT_ANY](source, stride, prediction, 8, 8, 8) - kernels.ssd[MT_ANY](source, stride, samples, stride, 8, 8)
+    gain = kernels.ssd[MT_ANY](source, stride, prediction, 8, 8, 8) - kernels.ssd[MT_ANY](source, stride, samples,
+                                                                                          stride, 8, 8)
     if gain > context.weight * bits:
         return True
     copy_area(samples, stride, Area(prediction, 8), 8, 8)

@@ -110,7 +110,8 @@ static AVX2 int64_t ssd_8x8_12_avx2(COST_PARAMS) {
 
 MT_INLINE AVX2 __m256i means_of_four(const uint8_t *p, ptrdiff_t stride) {
     __m256i ones = _mm256_set1_epi8(1);
-    __m256i sum = _mm256_add_epi16(_mm256_maddubs_epi16(load32(p), ones), _mm256_maddubs_epi16(load32(p + stride), ones));
+    __m256i sum = _mm256_add_epi16(_mm256_maddubs_epi16(load32(p), ones),
+                                   _mm256_maddubs_epi16(load32(p + stride), ones));
     return _mm256_avg_epu16(_mm256_srli_epi16(sum, 1), _mm256_setzero_si256());
 }
 
@@ -123,7 +124,8 @@ static AVX2 void halve_8_avx2(FILTER_PARAMS) {
         for (ptrdiff_t next = 0; next < w; next += 32) {
             ptrdiff_t x = next + 32 <= w ? next : w - 32;
             mt_prefetch(src, 4 * src_stride + 4 * x, 128);
-            __m256i means = _mm256_packus_epi16(means_of_four(src + 2 * x, src_stride), means_of_four(src + 2 * x + 32, src_stride));
+            __m256i means = _mm256_packus_epi16(means_of_four(src + 2 * x, src_stride),
+                                                means_of_four(src + 2 * x + 32, src_stride));
             store32(dst + x, _mm256_permute4x64_epi64(means, 0xd8));
         }
 }

@@ -278,7 +278,8 @@ static void average_16_sse2(uint8_t *dst, ptrdiff_t dst_stride, COST_PARAMS) {
     int x = 0;
     for (; x + 16 <= 2 * w; x += 16)
         for (ptrdiff_t y = 0; y < h; y++)
-            store16(dst + y * dst_stride + x, _mm_avg_epu16(load16(a + y * a_stride + x), load16(b + y * b_stride + x)));
+            store16(dst + y * dst_stride + x,
+                    _mm_avg_epu16(load16(a + y * a_stride + x), load16(b + y * b_stride + x)));
     if (x < 2 * w) mt_average_16_c(dst + x, dst_stride, a + x, a_stride, b + x, b_stride, w - x / 2, h);
 }
 

@@ -18,7 +18,8 @@
 static void add_four_16_c(ADD_PARAMS) {
     uint16_t *out = sums;
     const uint16_t *in = values;
-    for (ptrdiff_t i = 0; i < count; i++) out[i] = (uint16_t)(in[i] + in[i + right] + in[i + down] + in[i + right + down]);
+    for (ptrdiff_t i = 0; i < count; i++)
+        out[i] = (uint16_t)(in[i] + in[i + right] + in[i + down] + in[i + right + down]);
 }
 
 static void add_four_32_c(ADD_PARAMS) {
@@ -120,8 +121,10 @@ static AVX2 int sift_both_16_avx2(mt_survivor *survivors, const void *sums, cons
             uint16_t bounds[56];
             for (int x = 0; x < width; x += 8) {
                 const uint16_t *upper = (const uint16_t *)quarter_sums + start + x, *lower = upper + side * stride;
-                __m128i bound = _mm_add_epi16(_mm_add_epi16(distances(upper, quarters[0]), distances(upper + side, quarters[1])),
-                                              _mm_add_epi16(distances(lower, quarters[2]), distances(lower + side, quarters[3])));
+                __m128i bound = _mm_add_epi16(_mm_add_epi16(distances(upper, quarters[0]),
+                                                            distances(upper + side, quarters[1])),
+                                              _mm_add_epi16(distances(lower, quarters[2]),
+                                                            distances(lower + side, quarters[3])));
                 __m128i excess = _mm_subs_epu16(distances((const uint16_t *)sums + start + x, whole), largest);
                 unsigned both = (unsigned)_mm_movemask_epi8(_mm_packs_epi16(
                     _mm_cmpeq_epi16(excess, zero), _mm_cmpeq_epi16(_mm_subs_epu16(bound, largest), zero)));
