@@ -67,8 +67,7 @@ cdef class Scene:
     def results(self):
         """The final vectors in eighths of a pixel, the costs, the points and the fractional points, as new arrays."""
         shape = self.rows, self.cols
-        arrays = np.empty((self.rows, self.cols, 2), np.int32), np.empty(shape,
-                                                                         np.int64), np.empty(shape), np.empty(shape)
+        arrays = np.empty(shape + (2,), np.int32), np.empty(shape, np.int64), np.empty(shape), np.empty(shape)
         cdef int32_t[:, :, ::1] vectors = arrays[0]
         cdef int64_t[:, ::1] costs = arrays[1]
         cdef double[:, ::1] points = arrays[2], subpel_points = arrays[3]

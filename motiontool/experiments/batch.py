@@ -5,8 +5,9 @@ from __future__ import annotations
 import dataclasses
 import hashlib
 import os
+import threading
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import closing
+from contextlib import AbstractContextManager, closing, nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,7 +17,7 @@ from motiontool.experiments.runner import Failure, Outcomes, Task, run_locally
 from motiontool.io.atomic import remove
 from motiontool.io.folder import read_summary, summary_header
 from motiontool.io.sequence import Sequence as Frames
-from motiontool.io.sequence import open_sequence
+from motiontool.io.sequence import open_sequence, spool
 from motiontool.search.registry import load_plugin
 from motiontool.search.spec import Spec, parse_spec
 from motiontool.version import __version__
@@ -108,8 +109,31 @@ class _Task:
             raise InputError(f"A worker has motiontool {__version__}. Install {self.version} on all of them.")
         for plugin in self.plugins:
             load_plugin(plugin)
-        with open_sequence(self.home / self.path, **self.reading) as frames:
+        with _last_video.open(self.home / self.path, self.reading) as frames:
             return self.work(frames, parse_spec(self.spec, self.options), self.folder)
+
+
+class _LastVideo(threading.local):
+    """Decoding takes longer than most searches, so a worker keeps a compressed clip for its next job."""
+
+    key: object = None
+    frames: Frames | None = None
+
+    def open(self, path: Path, reading: dict[str, Any]) -> AbstractContextManager[Frames]:
+        key = (path, _identity(path), reading) if path.is_file() else None
+        if self.frames and key != self.key:
+            self.frames.close()
+            self.frames = None
+        if not self.frames:
+            frames = open_sequence(path, **reading)
+            if key is None or frames.count is not None:  # Only a decoder cannot tell its length.
+                return frames
+            spool(frames)
+            self.key, self.frames = key, frames
+        return nullcontext(self.frames)
+
+
+_last_video = _LastVideo()
 
 
 def _pixels(sequence: Frames) -> int:

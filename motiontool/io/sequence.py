@@ -159,6 +159,13 @@ def open_sequence(
         raise
 
 
+def spool(sequence: Sequence) -> None:
+    """Lets later readings of the clip replay what the first one decoded."""
+    from motiontool.io.spool import SpooledSource
+
+    sequence._source = SpooledSource(sequence._source)
+
+
 def _check_count(name: str, value: object, least: int) -> None:
     if not isinstance(value, Integral) or not least <= int(value) <= MAX_FRAMES:
         raise InputError(f"{name} cannot be {value!r}. Give a whole number from {least} to {MAX_FRAMES}.")
