@@ -11,6 +11,7 @@ def correlation_peaks(scene: Scene, side: int, count: int) -> NDArray[np.intp]:
     reach = min(scene.search_range, side // 2 - 1)
     shifts = np.indices((2 * reach + 1, 2 * reach + 1))[::-1].reshape(2, -1).T - reach
     shifts = shifts[np.argsort(np.abs(shifts).sum(axis=1), kind="stable")]  # The shortest vector keeps a tie.
+    places = shifts[:, 1] % side * side + shifts[:, 0] % side
     taper = np.outer(*[np.hanning(side + 2)[1:-1]] * 2).astype(np.float32)
     rim = ((side - scene.size) // 2, (side + scene.size) // 2)
     windows = [
@@ -22,10 +23,12 @@ def correlation_peaks(scene: Scene, side: int, count: int) -> NDArray[np.intp]:
     for row in range(scene.rows):
         patches = np.array([view[row * scene.size, : scene.width : scene.size] for view in windows], np.float32)
         patches -= patches.mean(axis=(2, 3), keepdims=True)
-        current, reference = np.fft.rfft2(patches * taper)
+        patches *= taper
+        # Unscaled, NumPy would take the slow way through double precision.
+        current, reference = np.fft.rfft2(patches, norm="ortho")
         cross_power = reference * current.conj()
-        cross_power /= np.abs(cross_power) + 1e-3
-        heights = np.fft.irfft2(cross_power)[:, shifts[:, 1], shifts[:, 0]]
+        cross_power *= 1 / (np.abs(cross_power) + 1e-3 / side**2)
+        heights = np.fft.irfft2(cross_power).reshape(scene.cols, -1).take(places, axis=1)
         for rank in range(peaks.shape[2]):
             highest = heights.argmax(axis=1)
             peaks[row, :, rank] = shifts[highest]
