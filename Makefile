@@ -7,7 +7,7 @@ DECLARATIONS := $(shell find motiontool -name '*.pxd')
 COMPILED := $(DECLARATIONS) $(wildcard $(DECLARATIONS:.pxd=.py)) \
 	$(shell find motiontool -name '*.pyx' -o -name '*.c' -o -name '*.h')
 
-.PHONY: demo test-neon sanitize fuzz gate baseline test test-install lint docs sequences bench build clean
+.PHONY: demo test-kernels test-neon sanitize fuzz gate baseline test test-install lint docs sequences bench build clean
 
 demo: build
 	$(BIN)/motiontool estimate sequences/synthetic_qcif.y4m -a ds -o out/demo
@@ -32,6 +32,11 @@ sanitize: $(VENV)/dev sequences
 	cd build/sanitize && ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=$$PWD \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 		$(abspath $(BIN))/python -m pytest -q --capture=sys -m compiled ../../tests $(ARGS)
+
+test-kernels:
+	mkdir -p build
+	$(CC) -O2 -Wall -I motiontool/core/c -o build/check_kernels tests/check_kernels.c motiontool/core/c/*.c
+	build/check_kernels
 
 # Needs Debian's gcc-aarch64-linux-gnu and qemu-user.
 test-neon:

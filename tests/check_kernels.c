@@ -1,12 +1,12 @@
 /* Holds each SIMD level against the portable kernels, on noise and on extremes. It needs no Python, so that it can be
- * cross-compiled: `make test-neon`. */
+ * cross-compiled: `make test-kernels` and `make test-neon`. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "kernels.h"
 
-enum { STRIDE = 320, ROWS = 96, REACH = 12 };
+enum { STRIDE = 320, ROWS = 96, REACH = 20 };
 
 static _Alignas(64) uint8_t block[2 * MT_MAX_BLOCK * MT_MAX_BLOCK], area[ROWS * STRIDE], scratch[1 << 16];
 static _Alignas(64) uint8_t outputs[2][ROWS * STRIDE];
@@ -43,6 +43,30 @@ static void expect(int is_equal, const char *kernel, int depth, int w, int h) {
         expect(results[0] == results[1] && same_output, name, depth, w, h);                             \
     } while (0)
 
+/* Probes a cross whose first point has a visit already. A table with no kernel for that does it one by one. */
+static int64_t probe_cross(const mt_kernels *k, const uint8_t *origin, int bytes, int w, int h, int step, void *out) {
+    static const mt_pattern cross = {4, 1, {-1, 0, 1, 0}, {0, -1, 0, 1}};
+    mt_window window = {block, origin, STRIDE, 16, (mt_visit *)out + 8 * 16 + 8, 7};
+    mt_outcome outcome = {INT64_MAX, 3};
+    int shape = mt_shape_of(w, h), x = 1, y = 2;
+    window.visits[y * 16 + x - step].stamp = 7;
+    if (k->pattern[shape])
+        outcome = k->pattern[shape](&window, &cross, x, y, step);
+    else
+        for (int i = 1; i < 4; i++) {
+            int dx = x + step * cross.dx[i], dy = y + step * cross.dy[i];
+            int64_t cost = k->sad[shape](block, w * bytes, origin + dy * STRIDE + dx * bytes, STRIDE, w, h);
+            window.visits[dy * 16 + dx].cost = cost, window.visits[dy * 16 + dx].stamp = 7;
+            if (cost < outcome.least >> MT_INDEX_BITS) outcome.least = cost << MT_INDEX_BITS | i;
+        }
+    return 8 * outcome.least + outcome.visited;
+}
+
+static int64_t glance(const mt_kernels *k, const uint8_t *origin, int w, int h, void *out) {
+    static const mt_candidate candidates[] = {{0, 0, 0}, {-3, 2, 0}, {5, -1, 0}};
+    return k->sparse_sads(block, origin, STRIDE, w, h, memcpy(out, candidates, sizeof candidates), 3);
+}
+
 static void compare_all(const mt_kernels *tables, int depth, int w, int h) {
     int bytes = depth == 8 ? 1 : 2, packed = w * bytes, shape = mt_shape_of(w, h);
     int cols = 1 + rand() % REACH, rows = 1 + rand() % REACH, fx = rand() % 16, fy = rand() % 16;
@@ -56,6 +80,8 @@ static void compare_all(const mt_kernels *tables, int depth, int w, int h) {
     COMPARE("mismatches", k->mismatches(block, packed, other, STRIDE, w, h, fx));
     COMPARE("sad_of_mean", k->sad_of_mean(block, packed, other, STRIDE, w, h, area, STRIDE));
     COMPARE("sad_surface", k->sad_surface(block, packed, other, STRIDE, w, h, cols, rows, (uint32_t *)out, scratch));
+    COMPARE("pattern", probe_cross(k, other, bytes, w, h, 1 + fx % 3, out));
+    COMPARE("sparse_sads", glance(k, other, w, h, out));
     COMPARE("bilinear", (k->bilinear(out, STRIDE, other, STRIDE, w, h, fx, fy), 0));
     COMPARE("average", (k->average(out, STRIDE, block, packed, other, STRIDE, w, h), 0));
     COMPARE("filter", (k->filter(out, STRIDE, other, STRIDE, w, h, &half, (1 << depth) - 1), 0));

@@ -2,7 +2,7 @@ cimport cython
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 
-from motiontool.core.kernels cimport mt_batch_fn, mt_cost_fn, mt_kernels
+from motiontool.core.kernels cimport mt_cost_fn, mt_kernels, mt_pattern, mt_pattern_fn, mt_visit, mt_window
 from motiontool.core.scene cimport Motion, Scene
 
 
@@ -11,19 +11,9 @@ cdef extern from *:
     const int64_t UNREACHABLE "(1LL << 60)"
 
 
-cdef struct Visit:
-    int64_t cost
-    uint32_t stamp
-
-
-cdef enum:
-    LARGEST_PATTERN = 16
-
-
 @cython.final
 cdef class Pattern:
-    cdef int count, reach
-    cdef int[LARGEST_PATTERN] dx, dy
+    cdef mt_pattern offsets
 
 
 @cython.final
@@ -39,20 +29,17 @@ cdef class Block:
     cdef Scene scene
     cdef const mt_kernels *kernels
     cdef mt_cost_fn distortion
-    cdef mt_batch_fn batch
+    cdef mt_pattern_fn pattern_kernel
     cdef uint8_t *pixel_store
     cdef uint8_t *pixels
-    cdef const uint8_t *origin
-    cdef ptrdiff_t pixels_stride, origin_stride
+    cdef ptrdiff_t pixels_stride
+    cdef mt_window window
     cdef int sample_bytes
     cdef bint is_plain  # A probe needs no rate term, trace or other special care.
     cdef bint tracing, exhausted, narrowed, is_part, is_proposed
     cdef int64_t compared, fine_compared, values_per_probe, rate_weight
     cdef int rate_dx, rate_dy, proposed_dx, proposed_dy
-    cdef uint32_t stamp
-    cdef int span
-    cdef Visit *visit_store
-    cdef Visit *visits
+    cdef mt_visit *visit_store
     cdef uint32_t *surface
     cdef uint8_t *scratch
 
@@ -64,11 +51,11 @@ cdef class Block:
     cdef void finish(self) noexcept nogil
     cdef void accept_fine(self, int fine_dx, int fine_dy, int64_t distortion) noexcept nogil
     cdef int64_t scaled(self, int64_t cost) noexcept nogil
-    cdef int64_t visit(self, Visit *visit, int dx, int dy) noexcept nogil
+    cdef int64_t visit(self, mt_visit *visit, int dx, int dy) noexcept nogil
     cdef int64_t values_compared(self) noexcept nogil
     cdef void count(self, int64_t values) noexcept nogil
     cdef int64_t measure(self, const uint8_t *candidate, ptrdiff_t stride) noexcept nogil
-    cdef void accept(self, Visit *visit, int dx, int dy, int64_t cost) noexcept nogil
+    cdef void accept(self, mt_visit *visit, int dx, int dy, int64_t cost) noexcept nogil
     cdef void record(self, int dx, int dy, int64_t cost) noexcept nogil
     cdef const Motion *lookup(self, const Motion *grid, Py_ssize_t right, Py_ssize_t down) noexcept nogil
 

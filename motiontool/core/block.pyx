@@ -5,10 +5,8 @@ cimport cython
 from libc.math cimport exp
 from libc.stdlib cimport calloc, free, malloc
 
-from motiontool.core.kernels cimport (
-    MT_INDEX_BITS, mt_candidate, mt_prefetch, mt_shape_of, mt_surface_scratch, mt_survivor
-)
-from motiontool.core.plane cimport Area, address, copy_area
+from motiontool.core.kernels cimport MT_INDEX_BITS, MT_LARGEST_PATTERN, mt_shape_of, mt_surface_scratch, mt_survivor
+from motiontool.core.plane cimport Area, address, copy_area, fetch_next_row
 from motiontool.core.rate cimport Neighbour, component_bits, predict_vector
 from motiontool.core.scene cimport MISMATCHES, SAD, SATD, SSD, SUBSAD
 
@@ -22,11 +20,12 @@ cdef class Pattern:
 
     def __cinit__(self, *offsets):
         too_far = any(abs(value) > 64 for offset in offsets for value in offset)
-        if too_far or not len(set(offsets)) == len(offsets) <= LARGEST_PATTERN:
-            raise ValueError(f"A pattern has at most {LARGEST_PATTERN} distinct offsets, of at most 64 pixels.")
-        for dx, dy in offsets:
-            self.dx[self.count], self.dy[self.count] = dx, dy
-            self.count, self.reach = self.count + 1, max(self.reach, abs(dx), abs(dy))
+        if too_far or not len(set(offsets)) == len(offsets) <= MT_LARGEST_PATTERN:
+            raise ValueError(f"A pattern has at most {MT_LARGEST_PATTERN} distinct offsets, of at most 64 pixels.")
+        self.offsets.count = len(offsets)
+        for index, (dx, dy) in enumerate(offsets):
+            self.offsets.dx[index], self.offsets.dy[index] = dx, dy
+            self.offsets.reach = max(self.offsets.reach, abs(dx), abs(dy))
 
 
 @cython.final
@@ -37,19 +36,19 @@ cdef class Block:
         self.scene = scene
         self.kernels = scene.source.kernels
         self.sample_bytes = scene.source.sample_bytes
-        self.origin_stride = scene.target.stride
+        self.window.stride = scene.target.stride
         self.search_range = scene.search_range
         self.rate_weight = scene.rate_weight
-        self.span = 2 * self.search_range + 1
-        self.visit_store = <Visit *>calloc(self.span * self.span, sizeof(Visit))
+        self.window.span = span = 2 * self.search_range + 1
+        self.visit_store = <mt_visit *>calloc(span * span, sizeof(mt_visit))
         # Room for a cost at each position, or for a list of as many survivors.
-        self.surface = <uint32_t *>malloc((self.span * self.span + 1) * sizeof(mt_survivor))
-        self.scratch = <uint8_t *>malloc(mt_surface_scratch(scene.size, self.span))
+        self.surface = <uint32_t *>malloc((span * span + 1) * sizeof(mt_survivor))
+        self.scratch = <uint8_t *>malloc(mt_surface_scratch(scene.size, span))
         self.pixel_store = <uint8_t *>malloc(scene.size * scene.size * self.sample_bytes + 64)
         if not (self.visit_store and self.surface and self.scratch and self.pixel_store):
             raise MemoryError()
-        self.pixels = self.pixel_store + (-<size_t>self.pixel_store & 63)
-        self.visits = self.visit_store + self.search_range * (self.span + 1)
+        self.window.block = self.pixels = self.pixel_store + (-<size_t>self.pixel_store & 63)
+        self.window.visits = self.visit_store + self.search_range * (span + 1)
         self.start(0, 0)
 
     def __dealloc__(self):
@@ -69,11 +68,8 @@ cdef class Block:
             self.rate_dx, self.rate_dy = self.fine_predictor()
         self.tracing = self.scene.traced == <Py_ssize_t>row * self.scene.cols + col
         self.is_plain &= not self.tracing
-        # Between them, a row's blocks fetch the next row in memory order, which the processor cannot guess.
-        cdef int share = size * size * self.sample_bytes
-        cdef ptrdiff_t ahead = col * share - x * self.sample_bytes
-        mt_prefetch(address(self.scene.source, x, y), size * self.scene.source.stride + ahead, share)
-        mt_prefetch(self.origin, (size + min(self.search_range, 16)) * self.origin_stride + ahead, share)
+        fetch_next_row(self.scene.source, x, y + size, size)
+        fetch_next_row(self.scene.target, x, y + size + min(self.search_range, 16), size)
 
     cdef void start_part(self, int col, int row, int x, int y, int w, int h, int rate_dx, int rate_dy) noexcept nogil:
         """A partition of a block that has been searched. Its neighbours are that block's, its predictor its own."""
@@ -86,10 +82,11 @@ cdef class Block:
         cdef Area source = Area(address(self.scene.source, self.x, self.y), self.scene.source.stride)
         self.pixels_stride = self.width * self.sample_bytes
         copy_area(self.pixels, self.pixels_stride, source, self.pixels_stride, self.height)
-        self.origin = address(self.scene.target, self.x, self.y)
+        self.window.origin = address(self.scene.target, self.x, self.y)
         self.values_per_probe = self.width * self.height
         if self.scene.kernel == SAD:
-            self.distortion, self.batch = self.kernels.sad[mt_shape_of(w, h)], self.kernels.sads[mt_shape_of(w, h)]
+            self.distortion = self.kernels.sad[mt_shape_of(w, h)]
+            self.pattern_kernel = self.kernels.pattern[mt_shape_of(w, h)]
         elif self.scene.kernel == SSD:
             self.distortion = self.kernels.ssd[mt_shape_of(self.width, self.height)]
         elif self.scene.kernel == SATD:
@@ -101,7 +98,7 @@ cdef class Block:
         self.dx = self.dy = 0
         self.cost = UNREACHABLE
         self.compared = self.fine_compared = self.visited = 0
-        self.stamp += 1  # Forgets every visit without clearing the table.
+        self.window.stamp += 1  # Forgets every visit without clearing the table.
         self.exhausted = self.is_proposed = False
 
     cdef inline void open_window(self) noexcept nogil:
@@ -166,21 +163,21 @@ cdef class Block:
         """
         if not (self.min_dx <= dx <= self.max_dx and self.min_dy <= dy <= self.max_dy):
             return UNREACHABLE
-        visit = &self.visits[dy * self.span + dx]
-        if visit.stamp == self.stamp:
+        visit = &self.window.visits[dy * self.window.span + dx]
+        if visit.stamp == self.window.stamp:
             return visit.cost
         return self.visit(visit, dx, dy)
 
-    cdef int64_t visit(self, Visit *visit, int dx, int dy) noexcept nogil:
-        candidate = self.origin + dy * self.origin_stride + dx * self.sample_bytes
+    cdef int64_t visit(self, mt_visit *visit, int dx, int dy) noexcept nogil:
+        stride = self.window.stride
+        candidate = self.window.origin + dy * stride + dx * self.sample_bytes
         if self.is_plain:
-            cost = self.distortion(self.pixels, self.pixels_stride, candidate, self.origin_stride, self.width,
-                                   self.height)
+            cost = self.distortion(self.pixels, self.pixels_stride, candidate, stride, self.width, self.height)
             keep(self, visit, dx, dy, cost)
         elif self.exhausted:
             return self.surface[(dy - self.min_dy) * (self.max_dx - self.min_dx + 1) + dx - self.min_dx]
         else:
-            self.accept(visit, dx, dy, self.measure(candidate, self.origin_stride))
+            self.accept(visit, dx, dy, self.measure(candidate, stride))
         return visit.cost
 
     cpdef int64_t probe_nearest(self, int dx, int dy) noexcept nogil:
@@ -204,31 +201,20 @@ cdef class Block:
         """Probes a pattern around (x, y), its offsets times `step`. Says whether the best moved."""
         if pattern is None:
             return False
-        cdef mt_candidate[LARGEST_PATTERN] new
-        cdef int64_t before = self.cost, reach = <int64_t>pattern.reach * step
-        cdef int count = 0, span = self.span, i, dx, dy
-        cdef uint32_t stamp = self.stamp
-        cdef Visit *visits = self.visits
+        cdef const mt_pattern *offsets = &pattern.offsets
+        cdef int64_t reach = <int64_t>offsets.reach * step
         if not (
-            self.is_plain and self.batch != NULL and step > 0
+            self.is_plain and self.pattern_kernel != NULL and step > 0
             and self.min_dx + reach <= x <= self.max_dx - reach and self.min_dy + reach <= y <= self.max_dy - reach
         ):
-            for i in range(pattern.count):
-                self.probe(x + step * pattern.dx[i], y + step * pattern.dy[i])
-            return self.cost < before
-        # The same, but with one call of the kernel, and no hard-to-predict branch for each repeat.
-        for i in range(pattern.count):
-            dx, dy = x + step * pattern.dx[i], y + step * pattern.dy[i]
-            new[count].dx, new[count].dy = dx, dy
-            count += visits[dy * span + dx].stamp != stamp
-        lowest = self.batch(self.pixels, self.origin, self.origin_stride, self.width, self.height, new, count)
-        for i in range(count):
-            visits[new[i].dy * span + new[i].dx] = Visit(new[i].cost, stamp)
-        self.visited += count
-        if count == 0 or lowest >> MT_INDEX_BITS >= before:
+            return probe_each(self, offsets, x, y, step)
+        outcome = self.pattern_kernel(&self.window, offsets, x, y, step)
+        self.visited += outcome.visited
+        if outcome.visited == 0 or outcome.least >> MT_INDEX_BITS >= self.cost:
             return False
-        i = lowest & ((1 << MT_INDEX_BITS) - 1)
-        self.dx, self.dy, self.cost = new[i].dx, new[i].dy, new[i].cost
+        index = outcome.least & ((1 << MT_INDEX_BITS) - 1)
+        self.dx, self.dy = x + step * offsets.dx[index], y + step * offsets.dy[index]
+        self.cost = outcome.least >> MT_INDEX_BITS
         return True
 
     cpdef void probe_area(self, int left, int top, int right, int bottom) noexcept nogil:
@@ -243,9 +229,10 @@ cdef class Block:
                 for dx in range(left, right + 1):
                     self.probe(dx, dy)
             return
+        corner = self.window.origin + top * self.window.stride + left * self.sample_bytes
         least = self.kernels.sad_surface(
-            self.pixels, self.pixels_stride, self.origin + top * self.origin_stride + left * self.sample_bytes,
-            self.origin_stride, self.width, self.height, cols, rows, self.surface, self.scratch,
+            self.pixels, self.pixels_stride, corner, self.window.stride, self.width, self.height, cols, rows,
+            self.surface, self.scratch,
         )
         cdef bint is_whole_window = cols == self.max_dx - self.min_dx + 1 and rows == self.max_dy - self.min_dy + 1
         if is_whole_window and not (self.tracing or self.narrowed or self.rate_weight):
@@ -258,12 +245,12 @@ cdef class Block:
         costs = self.surface
         for dy in range(top, bottom + 1):
             for dx in range(left, right + 1):
-                visit = &self.visits[dy * self.span + dx]
-                if visit.stamp != self.stamp:
+                visit = &self.window.visits[dy * self.window.span + dx]
+                if visit.stamp != self.window.stamp:
                     self.accept(visit, dx, dy, costs[dx - left])
             costs += cols
 
-    cdef inline void accept(self, Visit *visit, int dx, int dy, int64_t cost) noexcept nogil:
+    cdef inline void accept(self, mt_visit *visit, int dx, int dy, int64_t cost) noexcept nogil:
         if self.rate_weight:
             cost += self.rate(8 * dx, 8 * dy)
         keep(self, visit, dx, dy, cost)
@@ -394,14 +381,21 @@ cdef class Block:
         return self.scaled(self.lookup(self.scene.history, right, down).cost)
 
 
-cdef inline void keep(Block block, Visit *visit, int dx, int dy, int64_t cost) noexcept nogil:
+cdef bint probe_each(Block block, const mt_pattern *offsets, int x, int y, int step) noexcept nogil:
+    before = block.cost
+    for i in range(offsets.count):
+        block.probe(x + step * offsets.dx[i], y + step * offsets.dy[i])
+    return block.cost < before
+
+
+cdef inline void keep(Block block, mt_visit *visit, int dx, int dy, int64_t cost) noexcept nogil:
     # Masks and not a branch: a wrong guess here would stall the next candidate.
     cdef int wins = -<int>(cost < block.cost)
     block.dx ^= (block.dx ^ dx) & wins
     block.dy ^= (block.dy ^ dy) & wins
     block.cost = min(block.cost, cost)
     block.visited += 1
-    visit.stamp, visit.cost = block.stamp, cost
+    visit.stamp, visit.cost = block.window.stamp, cost
 
 
 cdef inline Neighbour as_neighbour(const Motion *motion) noexcept nogil:

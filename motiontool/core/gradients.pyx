@@ -7,7 +7,7 @@ from libc.stdint cimport int64_t, uint8_t, uint16_t
 import numpy as np
 
 from motiontool.core.kernels cimport MT_MAX_BLOCK
-from motiontool.core.plane cimport Area, Plane
+from motiontool.core.plane cimport Area, Plane, fetch_next_row
 from motiontool.core.scene cimport Scene
 
 cdef enum:
@@ -25,6 +25,7 @@ def structure_tensors(Scene scene not None):
         for row in range(scene.rows):
             for col in range(scene.cols):
                 w, h = min(scene.size, scene.width - col * scene.size), min(scene.size, scene.height - row * scene.size)
+                fetch_next_row(scene.current, col * scene.size, (row + 1) * scene.size + 1, scene.size)
                 area = with_rim(scene.current, col * scene.size, row * scene.size, w, h, spare)
                 scene.current.kernels.tensor(area.data, area.stride, w, h, sums)
                 for i in range(3):

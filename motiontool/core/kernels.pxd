@@ -9,6 +9,7 @@ cdef extern from "kernels.h" nogil:
         MT_SHAPES
         MT_ANY
         MT_INDEX_BITS
+        MT_LARGEST_PATTERN
 
     ctypedef int64_t (*mt_cost_fn)(const uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int) noexcept nogil
     ctypedef uint32_t (*mt_surface_fn)(
@@ -30,6 +31,29 @@ cdef extern from "kernels.h" nogil:
 
     ctypedef int64_t (*mt_batch_fn)(
         const uint8_t *, const uint8_t *, ptrdiff_t, int, int, mt_candidate *, int
+    ) noexcept nogil
+
+    ctypedef struct mt_visit:
+        int64_t cost
+        uint32_t stamp
+
+    ctypedef struct mt_pattern:
+        int count, reach
+        int dx[MT_LARGEST_PATTERN]
+        int dy[MT_LARGEST_PATTERN]
+
+    ctypedef struct mt_outcome:
+        int64_t least, visited
+
+    ctypedef struct mt_window:
+        const uint8_t *block
+        const uint8_t *origin
+        ptrdiff_t stride, span
+        mt_visit *visits
+        uint32_t stamp
+
+    ctypedef mt_outcome (*mt_pattern_fn)(
+        const mt_window *, const mt_pattern *, ptrdiff_t, ptrdiff_t, ptrdiff_t
     ) noexcept nogil
 
     ctypedef struct mt_filter:
@@ -63,6 +87,7 @@ cdef extern from "kernels.h" nogil:
         int (*sift_both)(
             mt_survivor *, const void *, const void *, ptrdiff_t, int, int, int, const uint32_t *, uint32_t, int *
         ) noexcept nogil
+        void (*cells_of_16)(const uint8_t *, uint32_t *) noexcept nogil
 
     ctypedef struct mt_kernels:
         mt_sum_kernels sums[2]
@@ -70,7 +95,7 @@ cdef extern from "kernels.h" nogil:
         mt_cost_fn ssd[MT_SHAPES]
         mt_cost_fn satd, subsad
         mt_mean_cost_fn sad_of_mean
-        mt_batch_fn sads[MT_SHAPES]
+        mt_pattern_fn pattern[MT_SHAPES]
         mt_batch_fn sparse_sads
         mt_mismatches_fn mismatches
         mt_filter_fn filter

@@ -4,7 +4,7 @@ from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memcpy
 
-from motiontool.core.kernels cimport mt_kernels
+from motiontool.core.kernels cimport mt_kernels, mt_prefetch
 
 
 # A rectangle of samples somewhere in memory.
@@ -28,6 +28,12 @@ cdef class Plane:
 
 cdef inline uint8_t *address(Plane plane, int x, int y) noexcept nogil:
     return plane.data + y * plane.stride + x * plane.sample_bytes
+
+
+cdef inline void fetch_next_row(Plane plane, int x, int top, int size) noexcept nogil:
+    """Between them, a row's blocks fetch `size` lines from `top` in memory order, which the processor cannot guess."""
+    cdef int share = size * plane.sample_bytes
+    mt_prefetch(plane.data, top * plane.stride + x * share, size * share)
 
 
 cdef inline void copy_area(uint8_t *target, ptrdiff_t stride, Area source, int row_bytes, int rows) noexcept nogil:

@@ -47,7 +47,7 @@ cdef class Pyramid:
         cdef int top = -(-block.min_dy >> level), bottom = block.max_dy >> level
         if w == 0 or h == 0 or left > right or top > bottom:
             return dx, dy
-        dx, dy, radius = min(max(dx, left), right), min(max(dy, top), bottom), min(max(radius, 0), block.span)
+        dx, dy, radius = min(max(dx, left), right), min(max(dy, top), bottom), min(max(radius, 0), block.window.span)
         left, right = max(left, dx - radius), min(right, dx + radius)
         top, bottom = max(top, dy - radius), min(bottom, dy + radius)
 

@@ -19,9 +19,8 @@ cdef inline void search_block(Search search, Refiner refiner, Block block) noexc
     if refiner is None:
         return
     if block.is_proposed:
-        dx, dy = nearest_multiple(block.proposed_dx, refiner.finest), nearest_multiple(block.proposed_dy,
-                                                                                       refiner.finest)
-        block.assume_fine(dx, dy)
+        step = refiner.finest
+        block.assume_fine(nearest_multiple(block.proposed_dx, step), nearest_multiple(block.proposed_dy, step))
         refiner.measure(block)
     else:
         refiner.refine(block)

@@ -5,13 +5,19 @@ from motiontool.core.block cimport Block
 from motiontool.core.kernels cimport mt_candidate
 
 
+# A method works on its own copy, which stays in registers.
+cdef struct Offers:
+    uint32_t *stamps  # At the zero vector.
+    mt_candidate *candidates
+    int count, span, min_dx, max_dx, min_dy, max_dy
+    uint32_t stamp
+
+
 @cython.final
 cdef class Screen:
-    cdef uint32_t *stamps
-    cdef uint32_t *centre
-    cdef mt_candidate *candidates
-    cdef int reach, span, offered, measured, min_dx, max_dx, min_dy, max_dy
-    cdef uint32_t stamp
+    cdef uint32_t *stamp_store
+    cdef Offers offers
+    cdef int reach, measured
     cdef readonly int dx, dy, latest_dx, latest_dy
     cdef readonly int64_t cost
 

@@ -9,9 +9,9 @@ cdef class Catme(Zonal):
     cdef int[:, :, ::1] quadrants
     cdef double[:, ::1] closeness
     cdef int[:, ::1] classes, b_set
-    cdef int b_count
+    cdef int th, b_count
     @cython.locals(sum_x=double, sum_y=double, weights=double)
     cdef void probe_centre(self, Block block) noexcept nogil
-    cdef (int, int) nearest_more_reliable(self, Block block, int quadrant) noexcept nogil
+    cdef inline (int, int) nearest_more_reliable(self, Block block, int quadrant) noexcept nogil
     cdef long long expected_cost(self, Block block) noexcept nogil
     cdef void probe_predictors(self, Block block, bint centre_is_poor) noexcept nogil

@@ -30,7 +30,7 @@ class Catme(Zonal):
 
     def __init__(self, th: int, min_step: float, dif_step: float) -> None:
         Zonal.__init__(self)
-        self.min_step, self.dif_step = min_step, dif_step
+        self.th, self.min_step, self.dif_step = th, min_step, dif_step
         self.quadrants = analysis.quadrant_offsets(th)
         self.b_set = np.zeros((4, 2), np.intc)
         self.closeness = 1 / np.maximum(np.hypot(*np.indices((th + 1, th + 1))), 1)
@@ -38,7 +38,9 @@ class Catme(Zonal):
     def prepare(self, scene: Scene) -> NDArray[np.intp]:
         larger, smaller = analysis.eigenvalues(structure_tensors(scene))
         classes, min_th, dif_th = analysis.classify(larger, smaller, self.min_step, self.dif_step)
-        self.classes = classes
+        # A rim of the least reliable class spares the search for neighbours a test of the frame's edges.
+        self.classes = np.full((scene.rows + 2 * self.th, scene.cols + 2 * self.th), analysis.FLAT, np.intc)
+        np.asarray(self.classes)[self.th : self.th + scene.rows, self.th : self.th + scene.cols] = classes
         scene.diagnostics.update({"class": classes}, lambda1=larger, lambda2=smaller, min_th=min_th, dif_th=dif_th)
         return np.argsort(classes.astype(np.uint8), axis=None, kind="stable")
 
@@ -61,11 +63,12 @@ class Catme(Zonal):
 
     def nearest_more_reliable(self, block: Block, quadrant: int) -> tuple[int, int]:
         """Its offset in blocks, or (0, 0) if there is none within TH."""
-        own = self.classes[block.row, block.col]
+        row, col = block.row + self.th, block.col + self.th
+        own = self.classes[row, col]
         for i in range(self.quadrants.shape[1] if own > 0 else 0):
-            col, row = block.col + self.quadrants[quadrant, i, 0], block.row + self.quadrants[quadrant, i, 1]
-            if 0 <= row < self.classes.shape[0] and 0 <= col < self.classes.shape[1] and self.classes[row, col] < own:
-                return col - block.col, row - block.row
+            right, down = self.quadrants[quadrant, i, 0], self.quadrants[quadrant, i, 1]
+            if self.classes[row + down, col + right] < own:
+                return right, down
         return 0, 0
 
     def expected_cost(self, block: Block) -> int:

@@ -43,8 +43,8 @@ def parse_spec(text: str, options: Mapping[str, object] | None = None) -> Spec:
     label = text.strip()
     name, *overrides = label.split(":")
     entry = registry.find(name.strip().lower())
-    known = {**{item.name: item for item in entry.parameters}, **OPTIONS}
-    values: dict[str, Any] = {key: item.default for key, item in known.items()}
+    known = {item.name: item for item in entry.parameters} | OPTIONS
+    values: dict[str, Any] = {}
     for key, given in [*(options or {}).items(), *(_split(item, label) for item in overrides)]:
         key = ALIASES.get(key, key)
         if key not in known:
@@ -53,13 +53,14 @@ def parse_spec(text: str, options: Mapping[str, object] | None = None) -> Spec:
             values[key] = known[key].parse(given)
         except InputError as error:
             raise InputError(f"{label}: {error}") from None
-    settings = Settings(**{key: values.pop(key) for key in OPTIONS})
+    parameters = {item.name: values.pop(item.name, item.default) for item in entry.parameters}
+    settings = Settings(**values)
     if settings.partitions and settings.qp is None:
         settings = settings._replace(qp=DEFAULT_QP)
     settings.check()
     if entry.sad_only and COSTS[settings.cost].kernel != "sad":
         raise CombinationError(f"'{entry.name}' cannot use the {settings.cost} cost: {entry.sad_only}. Use sad or mad.")
-    return Spec(label, entry, values, settings)
+    return Spec(label, entry, parameters, settings)
 
 
 def _split(override: str, label: str) -> tuple[str, str]:

@@ -4,20 +4,25 @@
 #if defined(MT_X86) && defined(_MSC_VER)
 #include <intrin.h>
 
-static int has_avx2(void) {
+static int best_x86_level(void) {
     int registers[4];
     __cpuid(registers, 1);
-    int os_saves_ymm = (registers[2] >> 27 & 1) && (_xgetbv(0) & 6) == 6;
+    unsigned saved = registers[2] >> 27 & 1 ? (unsigned)_xgetbv(0) : 0; /* The registers that the system saves. */
+    unsigned avx512 = 1u << 16 | 1u << 30 | 1u << 31;                   /* F, BW and VL. */
     __cpuidex(registers, 7, 0);
-    return os_saves_ymm && (registers[1] >> 5 & 1);
+    if ((saved & 0xe6) == 0xe6 && (registers[1] & avx512) == avx512) return MT_AVX512;
+    return (saved & 6) == 6 && (registers[1] >> 5 & 1) ? MT_AVX2 : MT_SSE2;
 }
 #elif defined(MT_X86)
-static int has_avx2(void) { return __builtin_cpu_supports("avx2"); }
+static int best_x86_level(void) {
+    if (__builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl")) return MT_AVX512;
+    return __builtin_cpu_supports("avx2") ? MT_AVX2 : MT_SSE2;
+}
 #endif
 
 int mt_best_level(void) {
 #ifdef MT_X86
-    return has_avx2() ? MT_AVX2 : MT_SSE2;
+    return best_x86_level();
 #elif defined(MT_ARM64)
     return MT_NEON;
 #else
@@ -29,7 +34,8 @@ const char *mt_level_name(int level) {
 #ifdef MT_ARM64
     if (level == MT_NEON) return "neon";
 #endif
-    return level == MT_AVX2 ? "avx2" : level == MT_SSE2 ? "sse2" : "off";
+    static const char *const names[MT_LEVELS] = {"off", "sse2", "avx2", "avx512"};
+    return names[level];
 }
 
 void mt_fill(mt_kernels *kernels, int level, int depth) {
@@ -39,6 +45,7 @@ void mt_fill(mt_kernels *kernels, int level, int depth) {
 #ifdef MT_X86
     if (level >= MT_SSE2) mt_fill_sse2(kernels, depth);
     if (level >= MT_AVX2) mt_fill_avx2(kernels, depth);
+    if (level >= MT_AVX512) mt_fill_avx512(kernels, depth);
 #elif defined(MT_ARM64)
     if (level >= MT_NEON) mt_fill_neon(kernels, depth);
 #endif

@@ -28,10 +28,11 @@
 static inline void mt_prefetch(const uint8_t *base, ptrdiff_t offset, int count) {
 #if defined(__GNUC__)
     for (int i = 0; i < count; i += 64) __builtin_prefetch((const void *)((uintptr_t)base + offset + i));
+    __asm__ volatile(""); /* GCC drops the call of a function that only prefetches. */
 #endif
 }
 
-enum mt_level { MT_PORTABLE, MT_SSE2, MT_AVX2, MT_LEVELS, MT_NEON = 1 };
+enum mt_level { MT_PORTABLE, MT_SSE2, MT_AVX2, MT_AVX512, MT_LEVELS, MT_NEON = 1 };
 
 /* Block shapes that have kernels of their own. These need the first area packed: its rows back to back,
  * from a multiple of 32 bytes. MT_ANY takes every size and layout, whole planes included. */
@@ -83,6 +84,35 @@ typedef struct {
 typedef int64_t (*mt_batch_fn)(const uint8_t *block, const uint8_t *origin, ptrdiff_t stride, int w, int h,
                              mt_candidate *candidates, int count);
 
+/* What a position cost, which holds only while `stamp` is the current block's. */
+typedef struct {
+    int64_t cost;
+    uint32_t stamp;
+} mt_visit;
+
+#define MT_LARGEST_PATTERN 16
+typedef struct {
+    int count, reach;
+    int dx[MT_LARGEST_PATTERN], dy[MT_LARGEST_PATTERN];
+} mt_pattern;
+
+/* `least` is as mt_batch_fn returns it, with an index into the pattern. */
+typedef struct {
+    int64_t least, visited;
+} mt_outcome;
+
+/* A packed block and its candidates. `origin` and `visits` address the zero vector; a row has `span` visits. */
+typedef struct {
+    const uint8_t *block, *origin;
+    ptrdiff_t stride, span;
+    mt_visit *visits;
+    uint32_t stamp;
+} mt_window;
+
+/* Records the SAD at each position of a pattern around (x, y), its offsets times `step`, that has no visit yet. */
+typedef mt_outcome (*mt_pattern_fn)(const mt_window *window, const mt_pattern *pattern, ptrdiff_t x, ptrdiff_t y,
+                                    ptrdiff_t step);
+
 /* How many samples of two w x h areas differ by more than `tolerance`. */
 typedef int64_t (*mt_mismatches_fn)(const uint8_t *a, ptrdiff_t a_stride, const uint8_t *b, ptrdiff_t b_stride,
                                     int w, int h, int tolerance);
@@ -108,8 +138,8 @@ typedef struct {
     mt_cost_fn satd;   /* Half the sum of 4 x 4 Hadamard coefficients. Missing samples count as equal. */
     mt_cost_fn subsad; /* The SAD of the even columns of the even rows. */
     mt_mean_cost_fn sad_of_mean;
-    mt_batch_fn sads[MT_SHAPES]; /* The whole SAD. NULL for a shape that has no such kernel. */
-    mt_batch_fn sparse_sads;     /* Four times the SAD of ceil(w / 2) x ceil(h / 2) samples; see mt_sparse_row(). */
+    mt_pattern_fn pattern[MT_SHAPES]; /* NULL for a shape that has no such kernel. */
+    mt_batch_fn sparse_sads; /* Four times the SAD of ceil(w / 2) x ceil(h / 2) samples; see mt_sparse_row(). */
     mt_mismatches_fn mismatches;
     mt_filter_fn filter;
     mt_average_fn average;
@@ -165,5 +195,6 @@ void mt_fill_portable(mt_kernels *kernels, int depth);
 void mt_fill_neon(mt_kernels *kernels, int depth);
 void mt_fill_sse2(mt_kernels *kernels, int depth);
 void mt_fill_avx2(mt_kernels *kernels, int depth);
+void mt_fill_avx512(mt_kernels *kernels, int depth);
 
 #endif

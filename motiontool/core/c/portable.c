@@ -180,7 +180,7 @@ void mt_fill_portable(mt_kernels *kernels, int depth) {
     int narrow = depth == 8;
     for (int shape = 0; shape < MT_SHAPES; shape++) {
         kernels->sad[shape] = narrow ? mt_sad_8_c : mt_sad_16_c;
-        kernels->sads[shape] = NULL;
+        kernels->pattern[shape] = NULL;
         kernels->ssd[shape] = narrow ? mt_ssd_8_c : mt_ssd_16_c;
     }
     kernels->satd = narrow ? mt_satd_8_c : mt_satd_16_c;

@@ -1,6 +1,7 @@
 /* SSE2 kernels: the baseline of every x86-64 processor. */
 #include "kernels.h"
 #ifdef MT_X86
+#include "pattern.h"
 #include "x86.h"
 
 int64_t mt_sad_8_sse2(COST_PARAMS) {
@@ -54,17 +55,8 @@ MT_INLINE int64_t sad_8x8(const uint8_t *a, const uint8_t *b, ptrdiff_t b_stride
 static int64_t sad_16x16_8_sse2(COST_PARAMS) { return sad_16x16(a, b, b_stride); }
 static int64_t sad_8x8_8_sse2(COST_PARAMS) { return sad_8x8(a, b, b_stride); }
 
-MT_INLINE int64_t sads(BATCH_PARAMS) {
-    int64_t least = INT64_MAX;
-    for (int i = 0; i < count; i++) {
-        const uint8_t *other = origin + candidates[i].dy * stride + candidates[i].dx;
-        least = record(candidates, i, w == 16 ? sad_16x16(block, other, stride) : sad_8x8(block, other, stride), least);
-    }
-    return least;
-}
-
-static int64_t sads_16x16_8_sse2(BATCH_PARAMS) { return sads(block, origin, stride, 16, 16, candidates, count); }
-static int64_t sads_8x8_8_sse2(BATCH_PARAMS) { return sads(block, origin, stride, 8, 8, candidates, count); }
+static mt_outcome pattern_16x16_8_sse2(PATTERN_PARAMS) { return probe_pattern(PATTERN_ARGS, sad_16x16, 1); }
+static mt_outcome pattern_8x8_8_sse2(PATTERN_PARAMS) { return probe_pattern(PATTERN_ARGS, sad_8x8, 1); }
 
 static int64_t sad_4x4_8_sse2(COST_PARAMS) {
     return sum_64(_mm_sad_epu8(load4x4(b, b_stride), packed16(a)));
@@ -158,7 +150,7 @@ MT_INLINE int64_t sparse_sads(BATCH_PARAMS) {
     return least;
 }
 
-static int64_t sparse_sads_8_sse2(BATCH_PARAMS) {
+int64_t mt_sparse_sads_8_sse2(BATCH_PARAMS) {
     if (w == 16 && h == 16) return sparse_sads(block, origin, stride, 16, 16, candidates, count);
     if (w == 8 && h == 8) return sparse_sads(block, origin, stride, 8, 8, candidates, count);
     return w % 8 || h % 4 ? mt_sparse_sads_8_c(BATCH_ARGS) : sparse_sads(BATCH_ARGS);
@@ -293,8 +285,8 @@ void mt_fill_sse2(mt_kernels *kernels, int depth) {
     }
     kernels->sad[MT_ANY] = kernels->sad[MT_8XN] = mt_sad_8_sse2;
     kernels->sad[MT_16X16] = sad_16x16_8_sse2;
-    kernels->sads[MT_16X16] = sads_16x16_8_sse2;
-    kernels->sads[MT_8X8] = sads_8x8_8_sse2;
+    kernels->pattern[MT_16X16] = pattern_16x16_8_sse2;
+    kernels->pattern[MT_8X8] = pattern_8x8_8_sse2;
     kernels->sad[MT_16XN] = sad_16xn_8_sse2;
     kernels->sad[MT_8X8] = sad_8x8_8_sse2;
     kernels->sad[MT_4X4] = sad_4x4_8_sse2;
@@ -302,7 +294,7 @@ void mt_fill_sse2(mt_kernels *kernels, int depth) {
         if (shape != MT_4X4) kernels->ssd[shape] = mt_ssd_8_sse2;
     kernels->subsad = subsad_8_sse2;
     kernels->sad_of_mean = sad_of_mean_8_sse2;
-    kernels->sparse_sads = sparse_sads_8_sse2;
+    kernels->sparse_sads = mt_sparse_sads_8_sse2;
     kernels->mismatches = mismatches_8_sse2;
     kernels->halve = halve_8_sse2;
     kernels->tensor = tensor_8_sse2;

@@ -7,8 +7,6 @@
 #ifdef MT_X86
 #include "x86.h"
 
-MT_INLINE uint8_t *aligned(uint8_t *p) { return p + (-(uintptr_t)p & 63); }
-
 MT_INLINE AVX2 void pack(uint8_t *strip, const uint8_t *src, ptrdiff_t stride, int row_bytes, int rows) {
     UNROLL(4)
     for (int y = 0; y < rows; y++, strip += row_bytes, src += stride) memcpy(strip, src, row_bytes);
@@ -138,7 +136,7 @@ MT_INLINE AVX2 uint32_t surface(SURFACE_PARAMS, int bytes) {
 #define SURFACE_OF(width, height, bytes) \
     surface(block, block_stride, area, area_stride, width, height, cols, rows, costs, scratch, bytes)
 
-static AVX2 uint32_t surface_8_avx2(SURFACE_PARAMS) {
+AVX2 uint32_t mt_surface_8_avx2(SURFACE_PARAMS) {
     if (w == 4 && h == 4 && cols >= 8)
         return columns_by_eight(block, block_stride, area, area_stride, 4, 4, cols, rows, costs, scratch, cols);
     if (rows < 4 || w * h % 32) return mt_surface_8_sse2(SURFACE_ARGS);
@@ -167,7 +165,7 @@ static AVX2 ptrdiff_t find_avx2(const uint32_t *values, ptrdiff_t count, uint32_
 }
 
 void mt_fill_surface_avx2(mt_kernels *kernels, int depth) {
-    if (depth <= 12) kernels->sad_surface = depth == 8 ? surface_8_avx2 : surface_12_avx2;
+    if (depth <= 12) kernels->sad_surface = depth == 8 ? mt_surface_8_avx2 : surface_12_avx2;
     kernels->find = find_avx2;
 }
 #endif

@@ -1,4 +1,4 @@
-/* Loads and sums shared by the SSE2 and AVX2 kernels. */
+/* Loads and sums shared by the x86 kernels. */
 #ifndef MT_X86_H
 #define MT_X86_H
 
@@ -7,20 +7,26 @@
 
 #include "samples.h"
 
-/* Only functions marked so may use AVX2: the rest of the build must run on any x86-64. */
+/* Only functions marked so may use these extensions: the rest of the build must run on any x86-64. */
 #if defined(__GNUC__)
 #define AVX2 __attribute__((target("avx2,popcnt")))
+#define AVX512 __attribute__((target("avx512f,avx512bw,avx512vl,popcnt")))
 #define PRAGMA(text) _Pragma(#text)
 #define UNROLL(times) PRAGMA(GCC unroll times)
 /* GCC reorders an unrolled sum until its terms spill to the stack. These pin a value where it stands. */
 #define IN_REGISTER(value) __asm__("" : "+r"(value))
 #define IN_VECTOR(value) __asm__("" : "+x"(value))
+#define IN_WIDE_VECTOR(value) __asm__("" : "+v"(value))
 #else
 #define AVX2
+#define AVX512
 #define UNROLL(times)
 #define IN_REGISTER(value)
 #define IN_VECTOR(value)
+#define IN_WIDE_VECTOR(value)
 #endif
+
+MT_INLINE uint8_t *aligned(uint8_t *p) { return p + (-(uintptr_t)p & 63); }
 
 MT_INLINE __m128i load4(const uint8_t *p) {
     int32_t word;
@@ -68,17 +74,23 @@ MT_INLINE AVX2 int64_t wide_sum_64(__m256i v) {
     return sum_64(_mm_add_epi64(_mm256_castsi256_si128(v), _mm256_extracti128_si256(v, 1)));
 }
 
+MT_INLINE AVX2 int32_t wide_sum_i32(__m256i v) {
+    return sum_i32(_mm_add_epi32(_mm256_castsi256_si128(v), _mm256_extracti128_si256(v, 1)));
+}
+
 MT_INLINE AVX2 int64_t wide_sum_u32(__m256i v) {
     __m256i zero = _mm256_setzero_si256();
     return wide_sum_64(_mm256_add_epi64(_mm256_unpacklo_epi32(v, zero), _mm256_unpackhi_epi32(v, zero)));
 }
 
-/* SSE2 kernels that the AVX2 ones fall back on. */
+/* Kernels that the wider ones fall back on. */
 int64_t mt_sad_8_sse2(COST_PARAMS);
 int64_t mt_sad_16_sse2(COST_PARAMS);
 int64_t mt_ssd_8_sse2(COST_PARAMS);
+int64_t mt_sparse_sads_8_sse2(BATCH_PARAMS);
 uint32_t mt_surface_8_sse2(SURFACE_PARAMS);
 uint32_t mt_surface_16_sse2(SURFACE_PARAMS);
+uint32_t mt_surface_8_avx2(SURFACE_PARAMS);
 
 void mt_fill_filter_avx2(mt_kernels *kernels, int depth);
 void mt_fill_satd_avx2(mt_kernels *kernels, int depth);
