@@ -6,6 +6,9 @@ import time
 
 import numpy as np
 
+# Runs in a row, so that the later ones find the caches and the allocator warm.
+REPEATS = 3
+
 
 def mvtools(frames: np.ndarray, pel: int = 1, **options: int) -> float:
     """Super and Analyse on one thread, less the time to feed them frames."""
@@ -31,8 +34,8 @@ def mvtools(frames: np.ndarray, pel: int = 1, **options: int) -> float:
             clip.get_frame(number)
         return time.perf_counter() - started
 
-    seconds(True)  # Fills the caches and the allocator, as our own earlier rounds do.
-    return seconds(True) - seconds(False)
+    searching, feeding = zip(*((seconds(True), seconds(False)) for _ in range(REPEATS)), strict=True)
+    return min(searching) - min(feeding)
 
 
 def scikit_video(frames: np.ndarray) -> float:

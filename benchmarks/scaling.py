@@ -11,6 +11,8 @@ from benchmarks.common import BUNNY, execute, print_table, race, read_frames, se
 from motiontool.core.kernels import active_level
 
 SIZES = {"QCIF": (176, 144), "CIF": (352, 288), "720p": (1280, 720), "1080p": (1920, 1080), "4K": (3840, 2160)}
+# The instruction that `fs` uses comes last.
+INSTRUCTIONS = {"avx2": ("vpsadbw", "vmpsadbw"), "avx512": ("vpsadbw", "vmpsadbw", "vdbpsadbw")}
 
 
 def against_the_limit(frames: list[motiontool.Frame]) -> None:
@@ -18,7 +20,8 @@ def against_the_limit(frames: list[motiontool.Frame]) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         program = Path(scratch, "throughput")
         execute("cc", "-O2", "-o", program, Path(__file__).with_name("throughput.c"))
-        jobs = {name: lambda name=name: differences * float(execute(program, name)) for name in ("vpsadbw", "vmpsadbw")}
+        names = INSTRUCTIONS[active_level()]
+        jobs = {name: lambda name=name: differences * float(execute(program, name)) for name in names}
         seconds = race({"`fs`": search_job(frames[:2], "fs"), **jobs}, rounds=15)
     rows = [
         [name, f"{differences / time / 1e9:.1f}", f"{time / seconds['`fs`']:.0%}"] for name, time in seconds.items()
@@ -30,7 +33,7 @@ def against_the_limit(frames: list[motiontool.Frame]) -> None:
 
 def main() -> None:
     frames = read_frames(BUNNY, start=32, frames=5)
-    if active_level() == "avx2":
+    if active_level() in INSTRUCTIONS:
         against_the_limit(frames)
 
     # Tiling keeps the motion the same at every size. With the border extended, every block has the same window.

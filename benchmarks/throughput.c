@@ -1,17 +1,21 @@
-/* Prints the seconds for each pixel difference in a bare loop of one AVX2 instruction, on registers alone. */
+/* Prints the seconds for each pixel difference in a bare loop of the named instruction, on registers alone. */
 #include <stdio.h>
 #include <string.h>
 #include <time.h>
 
-#define TIMES_8(text) text text text text text text text text
+enum { ROUNDS = 4000000 };
+
+#define TIME(text, differences)                                                                                \
+    do {                                                                                                       \
+        clock_t started = clock();                                                                             \
+        for (int i = 0; i < ROUNDS; i++) __asm__ volatile(text text text text text text text text ::: "xmm2"); \
+        printf("%g\n", (double)(clock() - started) / CLOCKS_PER_SEC / ROUNDS / 8 / differences);               \
+    } while (0)
 
 int main(int argc, char **argv) {
-    int is_multiple = argc > 1 && !strcmp(argv[1], "vmpsadbw"), rounds = 4000000;
-    clock_t started = clock();
-    if (is_multiple)
-        for (int i = 0; i < rounds; i++) __asm__ volatile(TIMES_8("vmpsadbw $0, %%ymm0, %%ymm1, %%ymm2;") ::: "xmm2");
-    else
-        for (int i = 0; i < rounds; i++) __asm__ volatile(TIMES_8("vpsadbw %%ymm0, %%ymm1, %%ymm2;") ::: "xmm2");
-    printf("%g\n", (double)(clock() - started) / CLOCKS_PER_SEC / rounds / 8 / (is_multiple ? 64 : 32));
+    if (argc < 2) return 1;
+    if (!strcmp(argv[1], "vpsadbw")) TIME("vpsadbw %%ymm0, %%ymm1, %%ymm2;", 32);
+    if (!strcmp(argv[1], "vmpsadbw")) TIME("vmpsadbw $0, %%ymm0, %%ymm1, %%ymm2;", 64);
+    if (!strcmp(argv[1], "vdbpsadbw")) TIME("vdbpsadbw $0, %%zmm0, %%zmm1, %%zmm2;", 128);
     return 0;
 }
