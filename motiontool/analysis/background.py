@@ -1,4 +1,4 @@
-"""Lets a second core measure and write one frame while the first reads and searches the next."""
+"""Lets a second core write one frame while the first reads and searches the next."""
 
 from __future__ import annotations
 

@@ -2,7 +2,7 @@
 """Copies blocks from a reference plane to a prediction, along their vectors."""
 
 from motiontool.core.kernels cimport MT_MAX_BLOCK
-from motiontool.core.plane cimport Area, Plane, address, copy_area
+from motiontool.core.plane cimport Area, Plane, address, copy_area, fetch_next_row
 from motiontool.core.table cimport Row
 from motiontool.subpel.interpolation cimport Buffer, Interpolator, chroma_block
 
@@ -31,6 +31,8 @@ def predict_plane(Plane target not None, Plane reference not None, const Row[::1
                 )
             x, y = ceil_shift(row.x, shift_x), ceil_shift(row.y, shift_y)
             w, h = ceil_shift(row.x + row.w, shift_x) - x, ceil_shift(row.y + row.h, shift_y) - y
+            fetch_next_row(target, x, y + h, h)
+            fetch_next_row(reference, x, y + 2 * h, h)
             if interpolator is not None:
                 source = interpolator.predict(8 * x + <int>(8 * row.dx), 8 * y + <int>(8 * row.dy), w, h, &buffer)
             else:

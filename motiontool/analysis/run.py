@@ -10,7 +10,7 @@ from typing import IO, Any
 from motiontool.analysis.background import consume_in_background
 from motiontool.analysis.estimator import Estimator
 from motiontool.analysis.outputs import DEFAULT_OUTPUTS, OUTPUTS, Destination, Writer
-from motiontool.analysis.pipeline import FrameResult, Step, checked_steps, require_length
+from motiontool.analysis.pipeline import FrameResult, checked_steps, require_length
 from motiontool.analysis.summary import Summary
 from motiontool.core.frame import Frame
 from motiontool.io.folder import ResultFolder
@@ -48,20 +48,21 @@ def run_estimate(
             printer = OUTPUTS[echo[0]](Destination(lambda _: echo[1], finishers, stack), summary)
             writers.append(_until_closed(printer) if results else printer)
 
-        def record(step: Step) -> None:
-            if result := step.result():
+        def record(outcome: tuple[Frame, FrameResult | None]) -> None:
+            frame, result = outcome
+            if result:
                 summary.add(result)
             for writer in writers:
-                writer(step.frame, result)
+                writer(frame, result)
             on_frame()
 
-        steps = checked_steps(sequence, Estimator(spec, threads))
+        outcomes = ((step.frame, step.result()) for step in checked_steps(sequence, Estimator(spec, threads)))
         # A thread that waits on a full pipe could not be stopped by Ctrl-C.
         if threads > 1 and not echo and sequence.size[0] * sequence.size[1] >= OVERLAP_PIXELS:
-            consume_in_background(steps, record)
+            consume_in_background(outcomes, record)
         else:
-            for step in steps:
-                record(step)
+            for outcome in outcomes:
+                record(outcome)
         for finish in finishers:
             finish()
         figures = summary.as_dict(results.files if results else [])
