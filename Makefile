@@ -80,7 +80,7 @@ $(VENV)/installed: pyproject.toml
 
 # Compiles only what changed since the install.
 $(VENV)/built: $(COMPILED) setup.py | $(VENV)/installed
-	test -z "$$(find $^ -newer $@ 2>&1)" || $(BIN)/python setup.py --quiet build_ext --inplace
+	@test -z "$$(find $^ -newer $@ 2>&1)" || $(BIN)/python setup.py --quiet build_ext --inplace
 	touch $@
 
 $(VENV)/dev: pyproject.toml | $(VENV)/built

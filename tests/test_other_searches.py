@@ -6,6 +6,7 @@ from hypothesis import given, settings
 
 import motiontool
 from helpers import lumas, pan, real, smooth
+from motiontool.core import kernels
 from surfaces import HEXAGON, LD, SD, SQUARE, ZERO, around, bowl, causal, distinct, pits, walk
 from test_every_search import cases, fields
 
@@ -227,6 +228,16 @@ def test_elimination_probes_only_what_its_bounds_leave():
     assert motiontool.estimate(current, reference, "sea").points[1, 1] == 2 + 225 / 256
     # The descent takes 8 points and ends at cost 0. Only that position passes the bounds, of 4, 16 and 64 parts.
     assert motiontool.estimate(current, reference, "msea").points[1, 1] == 8 + (225 + 4 + 16 + 64) / 256
+
+
+@pytest.mark.parametrize("search_range", [7, 16, 27])
+@pytest.mark.parametrize("block", [8, 16])
+def test_elimination_counts_the_same_points_at_every_simd_level(block, search_range):
+    clip, points = lumas(real("bikes"), start=28, frames=3), []
+    for level in kernels.available_levels():
+        kernels.use_level(level)
+        points.append([field.points for field in fields(clip, "msea", block=block, search_range=search_range)])
+    assert all(np.array_equal(other, points[0]) for other in points)
 
 
 @pytest.mark.parametrize("block", [8, 16, 32])

@@ -4,6 +4,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from helpers import DEMO, ffmpeg, rows_of, run, run_json
 from motiontool.io import spool
 
 FRAMES = [[np.full((4, 6), 300 + n, np.uint16), np.arange(n, n + 6, dtype=np.uint16).reshape(3, 2).T] for n in range(9)]
@@ -36,3 +37,15 @@ def test_a_spool_gives_the_decoders_frames_whatever_its_room(room, decoded, monk
         np.testing.assert_equal(list(islice(source.read(start), limit)), FRAMES[start:][:limit])
     assert source.source.decoded == decoded
     source.close()
+
+
+def test_each_search_of_a_compressed_clip_gets_the_frames_that_estimate_does(tmp_path):
+    clip, out = tmp_path / "clip.mp4", tmp_path / "study"
+    ffmpeg("-i", DEMO, clip)
+    run("compare", clip, "-a", "fs,ds,epzs", "--start", 2, "--jobs", 1, "-o", out, "--write", "none")
+    rows = rows_of(out / "results.csv")
+    assert len(rows) == 3
+    for row in rows:
+        alone = run_json("estimate", clip, "-a", row["algorithm"], "--start", 2)
+        for column in ("frames", "psnr_y_mean", "points_per_block"):
+            assert float(row[column]) == pytest.approx(alone[column])

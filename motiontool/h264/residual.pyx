@@ -108,8 +108,8 @@ cdef bint keep_if_worthwhile(
     cdef int offset = offset_of(plane, corner), stride = 8 if plane else 16, i, block
     cdef const uint8_t *source = &context.source[offset]
     cdef uint8_t *samples = &macroblock.samples[offset]
-    gain = kernels.ssd[MT_ANY](source, stride, prediction, 8, 8, 8) - kernels.ssd[MT_ANY](source, stride, samples,
-                                                                                          stride, 8, 8)
+    ssd = kernels.ssd[MT_ANY]
+    gain = ssd(source, stride, prediction, 8, 8, 8) - ssd(source, stride, samples, stride, 8, 8)
     if gain > context.weight * bits:
         return True
     copy_area(samples, stride, Area(prediction, 8), 8, 8)

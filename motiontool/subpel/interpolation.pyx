@@ -36,8 +36,7 @@ cdef class Interpolator:
             return
         cdef Plane half
         cdef int margin = plane.margin, right = plane.width + margin, bottom = plane.height + margin, phase, x, y
-        self.halves = [Plane(np.empty((bottom + margin, right + margin), plane.array.dtype), plane.depth,
-                             margin) for _ in range(3)]
+        self.halves = [Plane(np.empty(plane.with_margin.shape, plane.array.dtype), plane.depth, margin) for _ in range(3)]
         self.stored[0] = Area(plane.data, plane.stride)
         for phase in range(1, 4):
             half = self.halves[phase - 1]
@@ -72,8 +71,8 @@ cdef class Interpolator:
         """The mean of the two nearest samples on the grid of twice the step (H.264, 8.4.2.2.1)."""
         cdef Buffer other
         across, down = toward_nearest(step, x, y)
-        first, second = self.predict(x - across, y - down, w, h, buffer), self.predict(x + across, y + down, w, h,
-                                                                                       &other)
+        first = self.predict(x - across, y - down, w, h, buffer)
+        second = self.predict(x + across, y + down, w, h, &other)
         self.plane.kernels.average(<uint8_t *>buffer, BUFFER_STRIDE, first.data, first.stride, second.data,
                                    second.stride, w, h)
         return Area(<uint8_t *>buffer, BUFFER_STRIDE)

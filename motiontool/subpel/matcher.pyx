@@ -50,8 +50,9 @@ cdef class Matcher:
         slot = &self.slots[<uint32_t>(key * 2654435761U) >> 32 - SLOT_BITS]
         if slot.key != key:
             if not self.reference.find_pair(8 * self.x + fine_dx, 8 * self.y + fine_dy, self.w, self.h, pair):
-                pair[0] = pair[1] = self.reference.predict(8 * self.x + fine_dx, 8 * self.y + fine_dy, self.w, self.h,
-                                                           &self.buffer)
+                pair[0] = pair[1] = self.reference.predict(
+                    8 * self.x + fine_dx, 8 * self.y + fine_dy, self.w, self.h, &self.buffer
+                )
             slot.key, slot.total = key, self.current.kernels.sad_of_mean(
                 address(self.current, self.x,
                         self.y), self.current.stride, pair[0].data, pair[0].stride, self.w, self.h,

@@ -193,7 +193,7 @@ static AVX2 void tensor_8_avx2(const uint8_t *src, ptrdiff_t stride, int w, int 
         mt_tensor_8_c(src, stride, w, h, sums);
 }
 
-/* Four rows of the sparse sample of 16 x 16: the even samples of the first of each two, and the odd ones of the next. */
+/* Four rows of a 16 x 16 block's sparse sample: the even samples of one row, and the odd ones of the next. */
 MT_INLINE AVX2 __m256i woven(const uint8_t *p, ptrdiff_t stride) {
     return _mm256_blendv_epi8(load16x2(p + 2 * stride, 4 * stride), load16x2(p, 4 * stride), _mm256_set1_epi16(0xff));
 }

@@ -28,8 +28,8 @@ static int64_t sad_8_neon(COST_PARAMS) {
     int64_t total = whole < w ? mt_sad_8_c(a + whole, a_stride, b + whole, b_stride, w - whole, h) : 0;
     for (int y = 0; whole && y < h; y++, a += a_stride, b += b_stride) {
         uint32x4_t sum = vdupq_n_u32(0);
-        for (int x = 0; x < whole; x += 16) sum = vpadalq_u16(sum,
-                                                              vpaddlq_u8(vabdq_u8(vld1q_u8(a + x), vld1q_u8(b + x))));
+        for (int x = 0; x < whole; x += 16)
+            sum = vpadalq_u16(sum, vpaddlq_u8(vabdq_u8(vld1q_u8(a + x), vld1q_u8(b + x))));
         total += vaddvq_u32(sum);
     }
     return total;

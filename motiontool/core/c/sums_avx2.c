@@ -1,4 +1,4 @@
-/* Successive elimination in AVX2, for two-byte sums. A part of a block sums to under 2^15, so signed differences fit. */
+/* Successive elimination in AVX2, for two-byte sums. A block's parts sum to under 2^15, so differences fit a lane. */
 #include "kernels.h"
 #ifdef MT_X86
 #include "x86.h"
@@ -36,10 +36,11 @@ MT_INLINE AVX2 int sift_both(BOTH_PARAMS, int vectors) {
         for (int left = 0; left < (vectors < 3 ? 1 : cols); left += 48) {
             ptrdiff_t start = y * stride + left;
             uint64_t valid = ((uint64_t)1 << (cols - left < 48 ? cols - left : 48)) - 1, passed;
+            const uint16_t *wholes = (const uint16_t *)sums + start;
             __m256i passes[3];
             uint16_t bounds[48];
             for (int i = 0; i < vectors; i++)
-                passes[i] = at_most(_mm256_sub_epi16(load_sums((const uint16_t *)sums + start + 16 * i), floor), spread);
+                passes[i] = at_most(_mm256_sub_epi16(load_sums(wholes + 16 * i), floor), spread);
             if (!(passed = lane_bits(passes, vectors) & valid)) continue;
             passed_first += (int)_mm_popcnt_u64(passed);
             for (int i = 0; i < vectors; i++) {
@@ -75,7 +76,8 @@ MT_INLINE AVX2 int sift_rows_of_16(mt_survivor *survivors, int count, const uint
     for (int i = 0; i < count; i++) {
         const uint16_t *row = sums + survivors[i].offset;
         __m256i total = _mm256_setzero_si256();
-        for (int y = 0; y < cells; y++, row += side * stride) total = _mm256_add_epi16(total, distances(row, wanted[y]));
+        for (int y = 0; y < cells; y++, row += side * stride)
+            total = _mm256_add_epi16(total, distances(row, wanted[y]));
         total = _mm256_and_si256(total, mask);
         int64_t bound = side == 2 ? wide_sum_i32(total) : wide_sum_64(total);
         kept = mt_append(survivors, kept, survivors[i].offset, (uint32_t)bound, limit);
