@@ -11,7 +11,6 @@ from benchmarks.common import BUNNY, execute, print_table, race, read_frames, se
 from motiontool.core.kernels import active_level
 
 SIZES = {"QCIF": (176, 144), "CIF": (352, 288), "720p": (1280, 720), "1080p": (1920, 1080), "4K": (3840, 2160)}
-# The instruction that `fs` uses comes last.
 INSTRUCTIONS = {"avx2": ("vpsadbw", "vmpsadbw"), "avx512": ("vpsadbw", "vmpsadbw", "vdbpsadbw")}
 
 

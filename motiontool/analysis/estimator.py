@@ -37,9 +37,7 @@ class Track:
     refiner: Refiner | None
 
     def __init__(self, spec: Spec, offset: int) -> None:
-        self.offset, self.settings = offset, spec.settings
-        if offset != -spec.settings.distance:
-            self.settings = spec.settings._replace(distance=-offset)
+        self.offset, self.settings = offset, spec.settings._replace(distance=-offset)
         self.search = spec.entry.create(spec.parameters)
         self._history: NDArray[np.void] | None = None
 

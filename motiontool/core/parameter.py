@@ -64,7 +64,7 @@ class Parameter(NamedTuple):
             return text
         if self.kind is bool:
             return TRUTH.get(text)
-        if not isinstance(given, (str, int, Integral if self.kind is int else Real)):
+        if not isinstance(given, (str, Integral if self.kind is int else Real)):
             return None
         try:
             return int(text) if self.kind is int else float(text)

@@ -69,14 +69,12 @@ cdef class PythonFunction(Search):
 
 def search_blocks(Search search not None, Block block not None, const Py_ssize_t[::1] indices, Refiner refiner=None):
     """Searches the blocks at these raster indices, in order."""
-    cdef unsigned int cols = block.scene.cols, row = 0
+    cdef unsigned int cols = block.scene.cols
     cdef Py_ssize_t count = cols * block.scene.rows
     with nogil:
         for i in range(indices.shape[0]):
             if 0 <= indices[i] < count:
-                if <unsigned int>indices[i] - row * cols >= cols:  # Spares most blocks a division.
-                    row = <unsigned int>indices[i] // cols
-                block.start(indices[i] - row * cols, row)
+                block.start(<unsigned int>indices[i] % cols, <unsigned int>indices[i] // cols)
                 search_block(search, refiner, block)
                 block.finish()
     if search.failure is not None:

@@ -39,8 +39,7 @@ class Catme(Zonal):
         larger, smaller = analysis.eigenvalues(structure_tensors(scene))
         classes, min_th, dif_th = analysis.classify(larger, smaller, self.min_step, self.dif_step)
         # A rim of the least reliable class spares the search for neighbours a test of the frame's edges.
-        self.classes = np.full((scene.rows + 2 * self.th, scene.cols + 2 * self.th), analysis.FLAT, np.intc)
-        np.asarray(self.classes)[self.th : self.th + scene.rows, self.th : self.th + scene.cols] = classes
+        self.classes = np.pad(classes, self.th, constant_values=analysis.FLAT)
         scene.diagnostics.update({"class": classes}, lambda1=larger, lambda2=smaller, min_th=min_th, dif_th=dif_th)
         return np.argsort(classes.astype(np.uint8), axis=None, kind="stable")
 

@@ -36,7 +36,7 @@ cdef class Interpolator:
             return
         cdef Plane half
         cdef int margin = plane.margin, right = plane.width + margin, bottom = plane.height + margin, phase, x, y
-        self.halves = [Plane(np.empty(plane.with_margin.shape, plane.array.dtype), plane.depth, margin) for _ in range(3)]
+        self.halves = [Plane(np.empty_like(plane.with_margin, order="C"), plane.depth, margin) for _ in range(3)]
         self.stored[0] = Area(plane.data, plane.stride)
         for phase in range(1, 4):
             half = self.halves[phase - 1]

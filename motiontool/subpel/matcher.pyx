@@ -54,9 +54,8 @@ cdef class Matcher:
                     8 * self.x + fine_dx, 8 * self.y + fine_dy, self.w, self.h, &self.buffer
                 )
             slot.key, slot.total = key, self.current.kernels.sad_of_mean(
-                address(self.current, self.x,
-                        self.y), self.current.stride, pair[0].data, pair[0].stride, self.w, self.h,
-                pair[1].data, pair[1].stride,
+                address(self.current, self.x, self.y), self.current.stride, pair[0].data, pair[0].stride,
+                self.w, self.h, pair[1].data, pair[1].stride,
             )
             self.compared += self.w * self.h
         return slot.total * self.scale

@@ -33,7 +33,7 @@ MT_INLINE AVX2 int sift_both(BOTH_PARAMS, int vectors) {
     int kept = 0, passed_first = 0;
     for (int i = 0; i < 4; i++) quarters[i] = _mm256_set1_epi16((short)own[i]);
     for (ptrdiff_t y = 0; limit && y < rows; y++)
-        for (int left = 0; left < (vectors < 3 ? 1 : cols); left += 48) {
+        for (int left = 0; left < cols; left += 48) {
             ptrdiff_t start = y * stride + left;
             uint64_t valid = ((uint64_t)1 << (cols - left < 48 ? cols - left : 48)) - 1, passed;
             const uint16_t *wholes = (const uint16_t *)sums + start;
@@ -51,10 +51,8 @@ MT_INLINE AVX2 int sift_both(BOTH_PARAMS, int vectors) {
                 store32((uint8_t *)(bounds + 16 * i), bound);
                 passes[i] = at_most(bound, largest_bound);
             }
-            for (passed &= lane_bits(passes, vectors); passed; passed &= passed - 1, kept++) {
-                survivors[kept].offset = (int32_t)(start + mt_lowest_bit(passed));
-                survivors[kept].bound = bounds[mt_lowest_bit(passed)];
-            }
+            for (passed &= lane_bits(passes, vectors); passed; passed &= passed - 1, kept++)
+                mt_append(survivors, kept, start + mt_lowest_bit(passed), bounds[mt_lowest_bit(passed)], limit);
         }
     *tested = passed_first;
     return kept;
