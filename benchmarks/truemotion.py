@@ -9,7 +9,7 @@ import numpy as np
 
 import motiontool
 from benchmarks.common import print_table, race, read_frames
-from motiontool.io.flo import read_flo
+from motiontool.io.results.flo import read_flo
 from motiontool.synth.clip import SyntheticClip
 
 OPTIONS = {"block": 8, "search_range": 32, "precision": 4}

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from motiontool.core.field import Field
     from motiontool.core.frame import Frame
     from motiontool.errors import InputError, InputWarning
-    from motiontool.io.sequence import Sequence, open_sequence
+    from motiontool.io.clips.sequence import Sequence, open_sequence
     from motiontool.search.registry import register_search
 else:
     # Loaded on first use, so that the command line can set up the process before NumPy starts.
@@ -27,8 +27,8 @@ else:
         "Frame": "core.frame",
         "InputError": "errors",
         "InputWarning": "errors",
-        "Sequence": "io.sequence",
-        "open_sequence": "io.sequence",
+        "Sequence": "io.clips.sequence",
+        "open_sequence": "io.clips.sequence",
     }
 
     def __getattr__(name: str) -> object:

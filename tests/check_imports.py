@@ -19,10 +19,11 @@ ORDER = [
     "h264",
     "experiments",
     "views",
+    "reports",
     "cli",
 ]
 NEVER = {"subpel": {"io", "synth"}, "search": {"io", "synth"}}
-ONLY_IN = {"click": "cli", "rich": "cli", "tqdm": "cli", "matplotlib": "views", "jinja2": "views", "av": "io"}
+ONLY_IN = {"click": "cli", "rich": "cli", "tqdm": "cli", "jinja2": "reports", "av": "io"}
 IMPORT = re.compile(r"^\s*(?:from|c?import) (?:motiontool\.(\w+)|(\w+))", re.MULTILINE)
 
 

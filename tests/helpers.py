@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -20,6 +21,7 @@ ROOT = Path(__file__).parent.parent
 DEMO = ROOT / "sequences" / "synthetic_qcif.y4m"
 DATA = Path(os.environ.get("MOTIONTOOL_TEST_DATA", ROOT.parent / "shared" / "data"))
 TOOL = [sys.executable, "-m", "motiontool"]
+DOCUMENTED_PLUGIN = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "plugins.md").read_text(), re.DOTALL)[1]
 
 
 def real(name):

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import motiontool
 from motiontool.experiments.experiment import read_experiment
-from motiontool.io.flo import read_flo
-from motiontool.io.formats import parse_format
-from motiontool.io.geometry import parse_crop, parse_rate, parse_size
-from motiontool.io.names import read_name
-from motiontool.io.vector_file import VectorFile
+from motiontool.io.clips.formats import parse_format
+from motiontool.io.clips.geometry import parse_crop, parse_rate, parse_size
+from motiontool.io.clips.names import read_name
+from motiontool.io.results.flo import read_flo
+from motiontool.io.results.vector_reader import VectorFile
 from motiontool.search.spec import parse_spec
 
 

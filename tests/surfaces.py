@@ -7,9 +7,9 @@ for 256 pixels of 8 bits scale by exactly one, so the papers' figures apply as p
 import numpy as np
 
 from motiontool.core.block import Block
+from motiontool.core.pair import MOTION, Pair
 from motiontool.core.plane import Plane
 from motiontool.core.scan import search_blocks
-from motiontool.core.scene import MOTION, Scene
 from motiontool.search.spec import parse_spec
 
 
@@ -36,14 +36,14 @@ def walk(spec, surface, search_range=7, neighbours=None, previous=None):
 
     history = place(np.zeros(reference.shape, MOTION), previous) if previous else None
     planes = Plane(np.zeros_like(reference), 16), Plane(reference, 16)
-    scene = Scene(*planes, spec.settings._replace(block=1), history)
-    place(scene.motion, neighbours or {})
-    scene.traced = reference.size // 2
+    pair = Pair(*planes, spec.settings._replace(block=1), history)
+    place(pair.motion, neighbours or {})
+    pair.traced = reference.size // 2
     search = spec.entry.create(spec.parameters)
-    search.prepare(scene)
-    search_blocks(search, Block(scene), np.array([scene.traced], np.intp))
-    result = scene.motion[search_range, search_range]
-    return [(dx, dy) for dx, dy, _ in scene.trace], (result["dx"], result["dy"])
+    search.prepare(pair)
+    search_blocks(search, Block(pair), np.array([pair.traced], np.intp))
+    result = pair.motion[search_range, search_range]
+    return [(dx, dy) for dx, dy, _ in pair.trace], (result["dx"], result["dy"])
 
 
 def around(x, y, offsets, step=1):

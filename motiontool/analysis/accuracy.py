@@ -13,8 +13,8 @@ from motiontool.analysis.estimator import Estimator
 from motiontool.analysis.pipeline import checked_steps
 from motiontool.core.field import Field
 from motiontool.errors import InputError
-from motiontool.io.flo import read_flo
-from motiontool.io.sequence import Sequence
+from motiontool.io.clips.sequence import Sequence
+from motiontool.io.results.flo import read_flo
 
 OUTLIER_PIXELS = 1
 

@@ -15,7 +15,7 @@ from motiontool.core.plane import Plane
 from motiontool.errors import InputError
 
 if TYPE_CHECKING:
-    from motiontool.io.vector_file import VectorFile
+    from motiontool.io.results.vector_reader import VectorFile
 
 
 def predict_frame(references: Mapping[int, Frame], table: Table, index: int, luma_filter: str) -> Frame:

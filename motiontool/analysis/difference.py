@@ -7,8 +7,8 @@ from itertools import zip_longest
 
 from motiontool.analysis.metrics import PsnrTotals, plane_errors, plane_psnrs
 from motiontool.errors import InputError
-from motiontool.io.sequence import Sequence
-from motiontool.io.tables import Cell
+from motiontool.io.clips.sequence import Sequence
+from motiontool.io.results.tables import Cell
 
 COLUMNS = ("frame", "psnr_y", "psnr_u", "psnr_v", "mse_y", "mse_u", "mse_v")
 

@@ -15,9 +15,9 @@ from motiontool.core.block import Block
 from motiontool.core.costs import COSTS
 from motiontool.core.field import Field, block_areas, is_second_row
 from motiontool.core.frame import Frame
+from motiontool.core.pair import Pair
 from motiontool.core.plane import Plane
 from motiontool.core.scan import Refiner, scan
-from motiontool.core.scene import Scene
 from motiontool.errors import InputError
 from motiontool.search.spec import Spec
 from motiontool.subpel.interpolation import Interpolator
@@ -32,7 +32,7 @@ MAX_THREADS = 256
 class Track:
     """One search against the reference at one offset, with what it carries from pair to pair."""
 
-    scene: Scene
+    pair: Pair
     interpolator: Interpolator
     refiner: Refiner | None
 
@@ -41,20 +41,20 @@ class Track:
         self.search = spec.entry.create(spec.parameters)
         self._history: NDArray[np.void] | None = None
 
-    def begin(self, current: Plane, reference: Plane) -> Scene:
+    def begin(self, current: Plane, reference: Plane) -> Pair:
         """Sets up the next pair, ready to be scanned."""
         settings = self.settings
-        self.scene = Scene(current, reference, settings, self._history)
-        self._history = self.scene.motion
+        self.pair = Pair(current, reference, settings, self._history)
+        self._history = self.pair.motion
         store = settings.precision > 1 and not settings.is_modelled
-        self.interpolator = Interpolator(self.scene.target, settings.filter, store)
-        self.refiner = make_refiner(self.scene, self.interpolator)
-        return self.scene
+        self.interpolator = Interpolator(self.pair.target, settings.filter, store)
+        self.refiner = make_refiner(self.pair, self.interpolator)
+        return self.pair
 
     def measure(self) -> None:
         """A model of the costs chooses vectors without learning what they really cost."""
         if self.settings.is_modelled:
-            self.interpolator.measure_field(Block(self.scene))
+            self.interpolator.measure_field(Block(self.pair))
 
 
 class Estimator:
@@ -80,12 +80,12 @@ class Estimator:
         started = time.perf_counter()
         for track in tracks:
             reference = references[track.offset]
-            scene = track.begin(Plane(current.y, current.depth), Plane(reference.y, reference.depth))
+            pair = track.begin(Plane(current.y, current.depth), Plane(reference.y, reference.depth))
             if self.watched and track is tracks[0]:
-                scene.traced = self.watched[1] // scene.size * scene.cols + self.watched[0] // scene.size
-            scan(track.search, scene, self.threads, track.refiner)
-            if scene.traced >= 0:
-                self.trace = trace_of(scene)
+                pair.traced = self.watched[1] // pair.size * pair.cols + self.watched[0] // pair.size
+            scan(track.search, pair, self.threads, track.refiner)
+            if pair.traced >= 0:
+                self.trace = trace_of(pair)
         if len(tracks) > 1 or self.settings.partitions:
             field = _decided_field(tracks)
             self.search_seconds = time.perf_counter() - started
@@ -97,21 +97,21 @@ class Estimator:
 
 
 def _plain_field(track: Track) -> Field:
-    scene, settings = track.scene, track.settings
-    eighths, cost, points, subpel_points = scene.results()
+    pair, settings = track.pair, track.settings
+    eighths, cost, points, subpel_points = pair.results()
     return Field(
         vectors=eighths >> 3 if settings.precision == 1 else eighths / 8,
-        cost=cost / block_areas(scene.width, scene.height, scene.size) if COSTS[settings.cost].per_pixel else cost,
+        cost=cost / block_areas(pair.width, pair.height, pair.size) if COSTS[settings.cost].per_pixel else cost,
         points=points,
         subpel_points=subpel_points,
-        width=scene.width,
-        height=scene.height,
-        block=scene.size,
+        width=pair.width,
+        height=pair.height,
+        block=pair.size,
         ref=track.offset,
-        depth=scene.depth,
+        depth=pair.depth,
         precision=settings.precision,
         filter=settings.filter,
-        diagnostics=scene.diagnostics,
+        diagnostics=pair.diagnostics,
     )
 
 
@@ -126,7 +126,7 @@ def _decided_field(tracks: list[Track]) -> Field:
         side = [other for other in tracks if (other.offset > 0) == (track.offset > 0)]
         # H.264 names one of two references by a bit, and one of more by an Exp-Golomb code.
         bits = len(side) - 1 if len(side) <= 2 else 2 * (side.index(track) + 1).bit_length() - 1
-        references.append(Reference(track.offset, bits, track.scene, track.search, track.refiner, track.interpolator))
+        references.append(Reference(track.offset, bits, track.pair, track.search, track.refiner, track.interpolator))
     parts, owners, bits = Decision(references).run()
 
     def summed(values: NDArray[Any]) -> NDArray[Any]:

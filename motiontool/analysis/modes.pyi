@@ -2,13 +2,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motiontool.core.field import Table
+from motiontool.core.pair import Pair
 from motiontool.core.scan import Refiner, Search
-from motiontool.core.scene import Scene
 from motiontool.subpel.interpolation import Interpolator
 
 class Reference:
     def __init__(
-        self, offset: int, bits: int, scene: Scene, search: Search, refiner: Refiner | None, interpolator: Interpolator
+        self, offset: int, bits: int, pair: Pair, search: Search, refiner: Refiner | None, interpolator: Interpolator
     ) -> None: ...
 
 class Decision:

@@ -11,7 +11,7 @@ from motiontool.core.block cimport UNREACHABLE, Block
 from motiontool.core.kernels cimport mt_bit_length
 from motiontool.core.rate cimport Neighbour, component_bits, predict_vector
 from motiontool.core.scan cimport Refiner, Search, search_block
-from motiontool.core.scene cimport Scene
+from motiontool.core.pair cimport Pair
 from motiontool.core.table cimport Row
 from motiontool.subpel.interpolation cimport BUFFER_STRIDE, Buffer, Interpolator
 
@@ -48,7 +48,7 @@ cdef struct Split:
 
 @cython.final
 cdef class Reference:
-    """A scanned scene, with what it takes to search parts of its blocks. `bits` name it in a stream."""
+    """A scanned pair, with what it takes to search parts of its blocks. `bits` name it in a stream."""
 
     cdef int offset, bits
     cdef Search search
@@ -57,12 +57,12 @@ cdef class Reference:
     cdef Block block
     cdef bint is_modelled
 
-    def __cinit__(self, int offset, int bits, Scene scene, Search search not None, Refiner refiner,
+    def __cinit__(self, int offset, int bits, Pair pair, Search search not None, Refiner refiner,
                   Interpolator interpolator not None):
         self.offset, self.bits = offset, bits
         self.search, self.refiner, self.interpolator = search, refiner, interpolator
-        self.block = Block(scene)
-        self.is_modelled = scene.settings.is_modelled
+        self.block = Block(pair)
+        self.is_modelled = pair.settings.is_modelled
 
 
 @cython.final
@@ -70,7 +70,7 @@ cdef class Decision:
     """Goes through the blocks in raster order, predicting vectors from the choices so far as H.264 does."""
 
     cdef list references
-    cdef Scene scene
+    cdef Pair pair
     cdef bint bipred, partitions
     cdef int cell, col, row
     cdef Neighbour[:, :, ::1] chosen
@@ -78,26 +78,26 @@ cdef class Decision:
 
     def __cinit__(self, list references):
         self.references = references
-        self.scene = (<Reference?>references[0]).block.scene
-        self.bipred, self.partitions = self.scene.settings.bipred, self.scene.settings.partitions
-        self.cell = 4 if self.partitions else self.scene.size
-        shape = (2, self.scene.size * self.scene.rows // self.cell, self.scene.size * self.scene.cols // self.cell)
+        self.pair = (<Reference?>references[0]).block.pair
+        self.bipred, self.partitions = self.pair.settings.bipred, self.pair.settings.partitions
+        self.cell = 4 if self.partitions else self.pair.size
+        shape = (2, self.pair.size * self.pair.rows // self.cell, self.pair.size * self.pair.cols // self.cell)
         self.chosen = np.zeros(shape, [(name, np.intc) for name in ("available", "ref", "dx", "dy")])
 
     def run(self):
         """The table, each row's block as a raster index, and the bits of all vectors."""
-        cdef int size = self.scene.size, count = 0, bits = 0, row, col, i, side
-        capacity = self.scene.rows * self.scene.cols * (1 + self.bipred) * (MAX_PARTS if self.partitions else 1)
+        cdef int size = self.pair.size, count = 0, bits = 0, row, col, i, side
+        capacity = self.pair.rows * self.pair.cols * (1 + self.bipred) * (MAX_PARTS if self.partitions else 1)
         table, owners = np.zeros(capacity, ROW), np.zeros(capacity, np.intp)
         cdef Row[::1] rows = table
         cdef Py_ssize_t[::1] blocks = owners
         cdef Split split
         cdef double share
-        for row in range(self.scene.rows):
-            for col in range(self.scene.cols):
+        for row in range(self.pair.rows):
+            for col in range(self.pair.cols):
                 self.col, self.row, self.compared, self.fine_compared = col, row, 0, 0
                 self.decide(col * size, row * size, size, &split)
-                area = min(size, self.scene.width - col * size) * min(size, self.scene.height - row * size)
+                area = min(size, self.pair.width - col * size) * min(size, self.pair.height - row * size)
                 for i in range(split.count):
                     part = &split.parts[i]
                     share = <double>part.w * part.h / area / area
@@ -108,7 +108,7 @@ cdef class Decision:
                                 vector.ref, part.x, part.y, part.w, part.h, vector.dx / 8.0, vector.dy / 8.0,
                                 part.cost, self.compared * share, self.fine_compared * share,
                             )
-                            blocks[count] = row * self.scene.cols + col
+                            blocks[count] = row * self.pair.cols + col
                             count, bits, share = count + 1, bits + vector.bits, 0
         order = np.lexsort((table["x"][:count], table["y"][:count]))
         return table[order], owners[order], bits
@@ -123,8 +123,8 @@ cdef class Decision:
             # The shape's own code is Exp-Golomb.
             trial.count, trial.cost = 0, self.price(2 * mt_bit_length(shape + 1) - 1) if self.partitions else 0
             self.forget(x, y, side)
-            for top from y <= top < min(y + side, self.scene.height) by h:
-                for left from x <= left < min(x + side, self.scene.width) by w:
+            for top from y <= top < min(y + side, self.pair.height) by h:
+                for left from x <= left < min(x + side, self.pair.width) by w:
                     if w == h == 8 and side == 16:
                         self.decide(left, top, 8, &quarter)
                     else:
@@ -145,12 +145,12 @@ cdef class Decision:
         """The best reference on each side, and then the best of those two and their mean."""
         cdef Reference reference, earlier = None, later = None
         cdef Vector none = Vector(0, 0, 0, 0, UNREACHABLE, 0)
-        part.x, part.y, part.w, part.h = x, y, min(w, self.scene.width - x), min(h, self.scene.height - y)
+        part.x, part.y, part.w, part.h = x, y, min(w, self.pair.width - x), min(h, self.pair.height - y)
         part.sides[EARLIER] = part.sides[LATER] = none
         for reference in self.references:
             side = LATER if reference.offset > 0 else EARLIER
             vector = self.find(reference, part, self.predictor(side, reference.offset, x, y, w, rule),
-                               w == h == self.scene.size)
+                               w == h == self.pair.size)
             if total(vector) < total(part.sides[side]):
                 part.sides[side] = vector
                 earlier, later = (earlier, reference) if side == LATER else (reference, later)
@@ -167,7 +167,7 @@ cdef class Decision:
         cdef Block block = reference.block
         cdef Vector vector
         if is_whole:
-            motion = &block.scene.grid[<Py_ssize_t>self.row * self.scene.cols + self.col]
+            motion = &block.pair.grid[<Py_ssize_t>self.row * self.pair.cols + self.col]
             vector.dx, vector.dy, vector.distortion = motion.fine_dx, motion.fine_dy, motion.distortion
             self.compared += motion.points * part.w * part.h
             self.fine_compared += motion.subpel_points * part.w * part.h
@@ -183,7 +183,7 @@ cdef class Decision:
             self.fine_compared += block.fine_compared
         if reference.is_modelled and (vector.dx | vector.dy) & 7:
             self.fine_compared += part.w * part.h  # The choice needs the true cost, so here it is a search point.
-        shift = self.scene.rate_shift
+        shift = self.pair.rate_shift
         vector.bits = component_bits((vector.dx - predictor[0]) >> shift)
         vector.bits += component_bits((vector.dy - predictor[1]) >> shift)
         vector.ref, vector.rate = reference.offset, self.price(vector.bits + reference.bits)
@@ -202,7 +202,7 @@ cdef class Decision:
         return block.measure(<uint8_t *>&first, BUFFER_STRIDE)
 
     cdef inline int64_t price(self, int bits) noexcept:
-        return self.scene.rate_weight * bits >> 16
+        return self.pair.rate_weight * bits >> 16
 
     cdef (int, int) predictor(self, int side, int ref, int x, int y, int w, int rule) noexcept:
         """H.264's 8.4.1.3."""
@@ -215,7 +215,7 @@ cdef class Decision:
         return predict_vector(left, up, diagonal, ref)
 
     cdef inline Neighbour at(self, int side, int x, int y) noexcept:
-        if y < 0 or not 0 <= x < self.scene.width:
+        if y < 0 or not 0 <= x < self.pair.width:
             return Neighbour(False, 0, 0, 0)
         return self.chosen[side, y // self.cell, x // self.cell]
 

@@ -15,10 +15,10 @@ from motiontool.analysis.summary import FRAME_COLUMNS, Summary
 from motiontool.core.costs import COSTS
 from motiontool.core.field import Field
 from motiontool.core.frame import Frame
-from motiontool.io.formats import planar
-from motiontool.io.tables import csv_line
-from motiontool.io.vectors import VectorWriter
-from motiontool.io.y4m import Y4mWriter, write_planes
+from motiontool.io.clips.formats import planar
+from motiontool.io.clips.y4m import Y4mWriter, write_planes
+from motiontool.io.results.tables import csv_line
+from motiontool.io.results.vector_writer import VectorWriter
 
 Writer = Callable[[Frame, FrameResult | None], object]
 
@@ -63,8 +63,8 @@ def _yuv(to: Destination, run: Summary) -> Writer:
 
 
 def _png(to: Destination, run: Summary) -> Writer:
-    from motiontool.io.colour import to_rgb
-    from motiontool.io.pictures import png_bytes
+    from motiontool.io.clips.colour import to_rgb
+    from motiontool.io.clips.picture_writer import png_bytes
 
     def write(frame: Frame) -> None:
         picture = frame.y if frame.u is None else to_rgb(frame, run.sequence.info.colour_range == "FULL")
@@ -88,7 +88,7 @@ def _residual(to: Destination, run: Summary) -> Writer:
 
 
 def _npz(to: Destination, run: Summary) -> Writer:
-    from motiontool.io.exports import NpzWriter
+    from motiontool.io.results.exports import NpzWriter
 
     archive = NpzWriter(to.create("vectors.npz"), to.cleanup)
     to.finishers.append(archive.finish)
@@ -96,7 +96,7 @@ def _npz(to: Destination, run: Summary) -> Writer:
 
 
 def _flo(to: Destination, run: Summary) -> Writer:
-    from motiontool.io.flo import write_flo
+    from motiontool.io.results.flo import write_flo
 
     def write(index: int, field: Field) -> None:
         with to.create(f"flow/{index:06d}.flo") as file:
@@ -106,7 +106,7 @@ def _flo(to: Destination, run: Summary) -> Writer:
 
 
 def _yuview(to: Destination, run: Summary) -> Writer:
-    from motiontool.io.exports import yuview_header, yuview_rows
+    from motiontool.io.results.exports import yuview_header, yuview_rows
 
     sequence, settings = run.sequence, run.spec.settings
     # The colour scale ends where every pixel is 16 grey levels off.
@@ -119,7 +119,7 @@ def _yuview(to: Destination, run: Summary) -> Writer:
 
 
 def _ffmpeg(to: Destination, run: Summary) -> Writer:
-    from motiontool.io.exports import FFMPEG_HEADER, ffmpeg_rows
+    from motiontool.io.results.exports import FFMPEG_HEADER, ffmpeg_rows
 
     file = to.create("ffmpeg_mvs.csv")
     file.write(FFMPEG_HEADER)
@@ -127,7 +127,7 @@ def _ffmpeg(to: Destination, run: Summary) -> Writer:
 
 
 def _checksums(to: Destination, run: Summary) -> Writer:
-    from motiontool.io.checksums import CHECKSUM_COLUMNS, checksum
+    from motiontool.io.results.checksums import CHECKSUM_COLUMNS, checksum
 
     file = to.create("checksums.csv")
     file.write(csv_line(CHECKSUM_COLUMNS))
@@ -135,7 +135,7 @@ def _checksums(to: Destination, run: Summary) -> Writer:
 
 
 def _diagnostics(to: Destination, run: Summary) -> Writer:
-    from motiontool.io.diagnostics import DiagnosticsWriter
+    from motiontool.io.results.diagnostics import DiagnosticsWriter
 
     return _on_fields(DiagnosticsWriter(to.create("diagnostics.csv"), to.create("diagnostics_blocks.csv")).write)
 

@@ -15,7 +15,7 @@ from motiontool.analysis.window import with_neighbours
 from motiontool.core.field import Field
 from motiontool.core.frame import Frame
 from motiontool.errors import InputError
-from motiontool.io.sequence import Sequence
+from motiontool.io.clips.sequence import Sequence
 from motiontool.search.spec import Spec
 
 

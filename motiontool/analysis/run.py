@@ -13,8 +13,8 @@ from motiontool.analysis.outputs import DEFAULT_OUTPUTS, OUTPUTS, Destination, W
 from motiontool.analysis.pipeline import FrameResult, checked_steps, require_length
 from motiontool.analysis.summary import Summary
 from motiontool.core.frame import Frame
-from motiontool.io.folder import ResultFolder
-from motiontool.io.sequence import Sequence
+from motiontool.io.clips.sequence import Sequence
+from motiontool.io.results.folder import ResultFolder
 from motiontool.search.spec import Spec
 
 # Smaller frames are done sooner than they are handed to another thread.

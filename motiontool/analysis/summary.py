@@ -8,9 +8,9 @@ from typing import Any
 from motiontool.analysis.metrics import PsnrTotals
 from motiontool.analysis.pipeline import FrameResult
 from motiontool.core.kernels import active_level
-from motiontool.io.folder import summary_header
-from motiontool.io.sequence import Sequence
-from motiontool.io.tables import Cell
+from motiontool.io.clips.sequence import Sequence
+from motiontool.io.results.folder import summary_header
+from motiontool.io.results.tables import Cell
 from motiontool.search.spec import Spec
 
 FRAME_COLUMNS = (

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from motiontool.core.block import Block
+from motiontool.core.pair import Pair
 from motiontool.core.scan import PythonFunction, search_blocks
-from motiontool.core.scene import Scene
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -23,10 +23,10 @@ class Trace(NamedTuple):
     surface: NDArray[np.float64]
 
 
-def trace_of(scene: Scene) -> Trace:
-    """For the traced block of a scene that has been scanned."""
-    row, col = divmod(scene.traced, scene.cols)
-    visits, result, reach = list(scene.trace), scene.motion[row, col].copy(), scene.search_range
+def trace_of(pair: Pair) -> Trace:
+    """For the traced block of a pair that has been scanned."""
+    row, col = divmod(pair.traced, pair.cols)
+    visits, result, reach = list(pair.trace), pair.motion[row, col].copy(), pair.search_range
     surface = np.full((2 * reach + 1, 2 * reach + 1), np.nan)
 
     def survey(block: Block) -> None:
@@ -34,6 +34,6 @@ def trace_of(scene: Scene) -> Trace:
             for dx in range(block.min_dx, block.max_dx + 1):
                 surface[reach + dy, reach + dx] = block.probe(dx, dy)
 
-    search_blocks(PythonFunction(survey), Block(scene), np.array([scene.traced], np.intp))
-    scene.motion[row, col] = result
-    return Trace((col * scene.size, row * scene.size), visits, (int(result["dx"]), int(result["dy"])), surface)
+    search_blocks(PythonFunction(survey), Block(pair), np.array([pair.traced], np.intp))
+    pair.motion[row, col] = result
+    return Trace((col * pair.size, row * pair.size), visits, (int(result["dx"]), int(result["dy"])), surface)

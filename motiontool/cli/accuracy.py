@@ -11,7 +11,7 @@ from motiontool.analysis.estimator import Estimator
 from motiontool.cli import options as shared
 from motiontool.cli.console import announce, print_json, print_table
 from motiontool.io.atomic import is_among
-from motiontool.io.sequence import open_sequence
+from motiontool.io.clips.sequence import open_sequence
 from motiontool.search.spec import parse_spec
 
 

@@ -12,7 +12,7 @@ from motiontool.cli.console import Progress, announce, note, print_table
 from motiontool.cli.exits import BAD_INPUT, MACHINE_FAILED
 from motiontool.experiments.batch import Job, Where, Work, run_batch
 from motiontool.experiments.plan import Plan
-from motiontool.views import tables
+from motiontool.reports import tables
 
 MARKUP = {"markdown": ("md", tables.markdown), "latex": ("tex", tables.latex)}
 

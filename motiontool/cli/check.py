@@ -10,7 +10,7 @@ from motiontool.cli import options as shared
 from motiontool.cli.exits import CHECK_FAILED
 from motiontool.experiments.check import Limits, Verdict, check_folders
 from motiontool.io.atomic import output_file
-from motiontool.views.junit import junit_report
+from motiontool.reports.junit import junit_report
 
 RESULT_FILES = ("summary.json", "results.csv", "frames.csv", "vectors.csv", "checksums.csv")
 

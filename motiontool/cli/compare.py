@@ -12,10 +12,10 @@ from motiontool.cli.console import note_files, print_json
 from motiontool.experiments.batch import Job, Where, summary_of
 from motiontool.experiments.compare import estimate_job, results_of, write_tables
 from motiontool.experiments.plan import make_plan
-from motiontool.io.folder import ResultFolder
-from motiontool.views.comparison import comparison_sections
-from motiontool.views.report import write_report
-from motiontool.views.tables import full_comparison_table
+from motiontool.io.results.folder import ResultFolder
+from motiontool.reports.comparison import comparison_sections
+from motiontool.reports.report import write_report
+from motiontool.reports.tables import full_comparison_table
 
 CLASSICS = "fs,tss,ntss,ses,4ss,ds,hexbs,arps"
 EXTRAS = ("report", *MARKUP)

@@ -9,9 +9,9 @@ from motiontool.analysis.compensation import predictions
 from motiontool.cli import options as shared
 from motiontool.cli.console import Progress, announce, note
 from motiontool.core.settings import FILTERS
-from motiontool.io.clips import clip_writer
-from motiontool.io.sequence import open_sequence
-from motiontool.io.vector_file import VectorFile
+from motiontool.io.clips.clip_writer import clip_writer
+from motiontool.io.clips.sequence import open_sequence
+from motiontool.io.results.vector_reader import VectorFile
 
 
 @click.command(

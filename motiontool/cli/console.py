@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, Self
 
 import click
 
-from motiontool.io.tables import json_text
+from motiontool.io.results.tables import json_text
 
 if TYPE_CHECKING:
-    from motiontool.io.sequence import Sequence as Clip
+    from motiontool.io.clips.sequence import Sequence as Clip
 
 BAR_DELAY_SECONDS = 0.4
 

@@ -10,7 +10,7 @@ from motiontool.analysis.outputs import DEFAULT_OUTPUTS, OUTPUTS
 from motiontool.analysis.run import run_estimate
 from motiontool.cli import options as shared
 from motiontool.cli.console import Progress, announce, decibels, note_files, print_json, print_table
-from motiontool.io.sequence import open_sequence
+from motiontool.io.clips.sequence import open_sequence
 from motiontool.search.spec import Spec, parse_spec
 
 

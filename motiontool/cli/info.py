@@ -6,7 +6,7 @@ import click
 
 from motiontool.cli import options as shared
 from motiontool.cli.console import print_json, print_table
-from motiontool.io.sequence import open_sequence
+from motiontool.io.clips.sequence import open_sequence
 
 
 @click.command("info", epilog=shared.example("motiontool info foreman_qcif.yuv"))

@@ -8,8 +8,8 @@ import click
 from motiontool.analysis.difference import COLUMNS, Difference
 from motiontool.cli import options as shared
 from motiontool.cli.console import Progress, announce, decibels, print_json, print_table
-from motiontool.io.sequence import open_sequence
-from motiontool.io.tables import csv_line
+from motiontool.io.clips.sequence import open_sequence
+from motiontool.io.results.tables import csv_line
 
 PLANES = {"y": "Y", "u": "U", "v": "V", "all": "All samples"}
 

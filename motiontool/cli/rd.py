@@ -14,11 +14,11 @@ from motiontool.errors import InputError
 from motiontool.experiments.batch import Job, Where, summary_of
 from motiontool.experiments.plan import Plan, make_plan
 from motiontool.experiments.rd import Delta, collect, deltas_of, encode_job, jobs_of
-from motiontool.io.folder import ResultFolder
-from motiontool.io.source import warn
-from motiontool.io.tables import csv_line
-from motiontool.views.rate_distortion import deltas_table, points_table, rd_sections
-from motiontool.views.report import write_report
+from motiontool.io.clips.source import warn
+from motiontool.io.results.folder import ResultFolder
+from motiontool.io.results.tables import csv_line
+from motiontool.reports.rate_distortion import deltas_table, points_table, rd_sections
+from motiontool.reports.report import write_report
 
 DEFAULT_SEARCHES = "fs"
 DEFAULT_OPTIONS: dict[str, object] = {"border": "extend"}

@@ -14,12 +14,12 @@ from motiontool.cli import options as shared
 from motiontool.cli.console import Progress, announce, note
 from motiontool.core.settings import OPTIONS
 from motiontool.errors import InputError
-from motiontool.io.pictures import holds_one_picture, picture_writer
-from motiontool.io.sequence import Sequence, open_sequence
-from motiontool.io.vector_file import VectorFile
+from motiontool.io.clips.picture_writer import holds_one_picture, picture_writer
+from motiontool.io.clips.sequence import Sequence, open_sequence
+from motiontool.io.results.vector_reader import VectorFile
 from motiontool.search.spec import parse_spec
+from motiontool.views.frame_view import FrameView, searched_views, stored_views
 from motiontool.views.overlays import Painter
-from motiontool.views.shots import Shot, searched_shots, stored_shots
 from motiontool.views.trace import trace_view
 
 VIEWS = ("arrows", "flow", "residual", "cost", "points", "classes", "panel", "trace")
@@ -79,39 +79,39 @@ def command(
         if vectors:
             extra = [view] if view in ("cost", "points") else []
             luma_filter = OPTIONS["filter"].parse(options["filter"]) if options else ""
-            shots = stored_shots(sequence, stack.enter_context(VectorFile(vectors, extra, str(luma_filter))))
+            frames = stored_views(sequence, stack.enter_context(VectorFile(vectors, extra, str(luma_filter))))
         else:
             watched = _parse_pixel(at, sequence) if view == "trace" else None
-            shots = searched_shots(sequence, parse_spec(algorithm, options), threads, watched)
+            frames = searched_views(sequence, parse_spec(algorithm, options), threads, watched)
         if frame is not None:
-            shots = _only(shots, frame, sequence)
+            frames = _only(frames, frame, sequence)
         elif holds_one_picture(output):
-            shots = islice(shots, 1)
+            frames = islice(frames, 1)
 
         write = stack.enter_context(picture_writer(output, sequence.info, [*sequence.paths, *filter(None, [vectors])]))
         progress = stack.enter_context(Progress(sequence.count, quiet))
         painter = Painter(zoom, sequence.info.colour_range == "FULL")
         count = 0
-        for shot in shots:
+        for shown in frames:
             write(
-                shot.current.index,
-                np.asarray(trace_view(shot, shot.trace) if shot.trace else getattr(painter, view)(shot)),
+                shown.current.index,
+                np.asarray(trace_view(shown, shown.trace) if shown.trace else getattr(painter, view)(shown)),
             )
             progress.advance()
             count += 1
-    note(f"Wrote {f'frame {shot.current.index}' if count == 1 else f'{count} frames'} to {output}", quiet)
+    note(f"Wrote {f'frame {shown.current.index}' if count == 1 else f'{count} frames'} to {output}", quiet)
 
 
-def _only(shots: Iterator[Shot], index: int, sequence: Sequence) -> Iterator[Shot]:
+def _only(frames: Iterator[FrameView], index: int, sequence: Sequence) -> Iterator[FrameView]:
     """Earlier frames are still searched, since many searches learn from them."""
-    for shot in shots:
-        if shot.current.index == index:
-            yield shot
+    for shown in frames:
+        if shown.current.index == index:
+            yield shown
             return
-        if shot.current.index > index:
-            raise InputError(f"Frame {index} has no vectors. The next that has is --frame {shot.current.index}.")
+        if shown.current.index > index:
+            raise InputError(f"Frame {index} has no vectors. The next that has is --frame {shown.current.index}.")
     raise InputError(
-        f"Frame {index} of {sequence.name} has no vectors. The last that has is --frame {shot.current.index}."
+        f"Frame {index} of {sequence.name} has no vectors. The last that has is --frame {shown.current.index}."
     )
 
 

@@ -8,11 +8,11 @@ import click
 from motiontool.cli import options as shared
 from motiontool.cli.console import Progress, note
 from motiontool.errors import InputError
-from motiontool.io.clips import clip_writer
-from motiontool.io.flo import write_flo
-from motiontool.io.folder import ResultFolder, summary_header
-from motiontool.io.formats import parse_format
-from motiontool.io.geometry import parse_rate, parse_size
+from motiontool.io.clips.clip_writer import clip_writer
+from motiontool.io.clips.formats import parse_format
+from motiontool.io.clips.geometry import parse_rate, parse_size
+from motiontool.io.results.flo import write_flo
+from motiontool.io.results.folder import ResultFolder, summary_header
 from motiontool.synth.clip import SyntheticClip
 from motiontool.synth.scenes import SCENES
 

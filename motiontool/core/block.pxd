@@ -3,7 +3,7 @@ from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 
 from motiontool.core.kernels cimport mt_cost_fn, mt_kernels, mt_pattern, mt_pattern_fn, mt_visit, mt_window
-from motiontool.core.scene cimport Motion, Scene
+from motiontool.core.pair cimport Motion, Pair
 
 
 cdef extern from *:
@@ -26,7 +26,7 @@ cdef class Block:
     cdef readonly int fine_dx, fine_dy
     cdef readonly int64_t fine_distortion, fine_rate
 
-    cdef Scene scene
+    cdef Pair pair
     cdef const mt_kernels *kernels
     cdef mt_cost_fn distortion
     cdef mt_pattern_fn pattern_kernel

@@ -8,7 +8,7 @@ from libc.stdlib cimport calloc, free, malloc
 from motiontool.core.kernels cimport MT_INDEX_BITS, MT_LARGEST_PATTERN, mt_shape_of, mt_surface_scratch, mt_survivor
 from motiontool.core.plane cimport Area, address, copy_area, fetch_next_row
 from motiontool.core.rate cimport Neighbour, component_bits, predict_vector
-from motiontool.core.scene cimport MISMATCHES, SAD, SATD, SSD, SUBSAD
+from motiontool.core.pair cimport MISMATCHES, SAD, SATD, SSD, SUBSAD
 
 cdef Motion UNKNOWN
 UNKNOWN.cost = UNREACHABLE
@@ -32,19 +32,19 @@ cdef class Pattern:
 cdef class Block:
     """One block under search. `dx`, `dy` and `cost` are those of the best candidate so far."""
 
-    def __cinit__(self, Scene scene not None):
-        self.scene = scene
-        self.kernels = scene.source.kernels
-        self.sample_bytes = scene.source.sample_bytes
-        self.window.stride = scene.target.stride
-        self.search_range = scene.search_range
-        self.rate_weight = scene.rate_weight
+    def __cinit__(self, Pair pair not None):
+        self.pair = pair
+        self.kernels = pair.source.kernels
+        self.sample_bytes = pair.source.sample_bytes
+        self.window.stride = pair.target.stride
+        self.search_range = pair.search_range
+        self.rate_weight = pair.rate_weight
         self.window.span = span = 2 * self.search_range + 1
         self.visit_store = <mt_visit *>calloc(span * span, sizeof(mt_visit))
         # Room for a cost at each position, or for a list of as many survivors.
         self.surface = <uint32_t *>malloc((span * span + 1) * sizeof(mt_survivor))
-        self.scratch = <uint8_t *>malloc(mt_surface_scratch(scene.size, span))
-        self.pixel_store = <uint8_t *>malloc(scene.size * scene.size * self.sample_bytes + 64)
+        self.scratch = <uint8_t *>malloc(mt_surface_scratch(pair.size, span))
+        self.pixel_store = <uint8_t *>malloc(pair.size * pair.size * self.sample_bytes + 64)
         if not (self.visit_store and self.surface and self.scratch and self.pixel_store):
             raise MemoryError()
         self.window.block = self.pixels = self.pixel_store + (-<size_t>self.pixel_store & 63)
@@ -61,15 +61,15 @@ cdef class Block:
         return f"<Block {self.width}x{self.height} at ({self.x}, {self.y}), best ({self.dx}, {self.dy})>"
 
     cdef void start(self, int col, int row) noexcept nogil:
-        cdef int size = self.scene.size, x = col * size, y = row * size
-        self.aim(col, row, x, y, min(size, self.scene.width - x), min(size, self.scene.height - y))
+        cdef int size = self.pair.size, x = col * size, y = row * size
+        self.aim(col, row, x, y, min(size, self.pair.width - x), min(size, self.pair.height - y))
         self.is_part = False
         if self.rate_weight:
             self.rate_dx, self.rate_dy = self.fine_predictor()
-        self.tracing = self.scene.traced == <Py_ssize_t>row * self.scene.cols + col
+        self.tracing = self.pair.traced == <Py_ssize_t>row * self.pair.cols + col
         self.is_plain &= not self.tracing
-        fetch_next_row(self.scene.source, x, y + size, size)
-        fetch_next_row(self.scene.target, x, y + size + min(self.search_range, 16), size)
+        fetch_next_row(self.pair.source, x, y + size, size)
+        fetch_next_row(self.pair.target, x, y + size + min(self.search_range, 16), size)
 
     cdef void start_part(self, int col, int row, int x, int y, int w, int h, int rate_dx, int rate_dy) noexcept nogil:
         """A partition of a block that has been searched. Its neighbours are that block's, its predictor its own."""
@@ -79,19 +79,19 @@ cdef class Block:
     cdef inline void aim(self, int col, int row, int x, int y, int w, int h) noexcept nogil:
         self.col, self.row, self.x, self.y, self.width, self.height = col, row, x, y, w, h
         self.open_window()
-        cdef Area source = Area(address(self.scene.source, self.x, self.y), self.scene.source.stride)
+        cdef Area source = Area(address(self.pair.source, self.x, self.y), self.pair.source.stride)
         self.pixels_stride = self.width * self.sample_bytes
         copy_area(self.pixels, self.pixels_stride, source, self.pixels_stride, self.height)
-        self.window.origin = address(self.scene.target, self.x, self.y)
+        self.window.origin = address(self.pair.target, self.x, self.y)
         self.values_per_probe = self.width * self.height
-        if self.scene.kernel == SAD:
+        if self.pair.kernel == SAD:
             self.distortion = self.kernels.sad[mt_shape_of(w, h)]
             self.pattern_kernel = self.kernels.pattern[mt_shape_of(w, h)]
-        elif self.scene.kernel == SSD:
+        elif self.pair.kernel == SSD:
             self.distortion = self.kernels.ssd[mt_shape_of(self.width, self.height)]
-        elif self.scene.kernel == SATD:
+        elif self.pair.kernel == SATD:
             self.distortion = self.kernels.satd
-        elif self.scene.kernel == SUBSAD:
+        elif self.pair.kernel == SUBSAD:
             self.distortion = self.kernels.subsad
             self.values_per_probe = ((self.width + 1) // 2) * ((self.height + 1) // 2)
         self.is_plain = self.distortion != NULL and not self.rate_weight
@@ -105,11 +105,11 @@ cdef class Block:
         self.narrowed = False
         self.min_dx = self.min_dy = -self.search_range
         self.max_dx = self.max_dy = self.search_range
-        if not self.scene.extend:
+        if not self.pair.extend:
             self.min_dx = max(self.min_dx, -self.x)
             self.min_dy = max(self.min_dy, -self.y)
-            self.max_dx = min(self.max_dx, self.scene.width - self.width - self.x)
-            self.max_dy = min(self.max_dy, self.scene.height - self.height - self.y)
+            self.max_dx = min(self.max_dx, self.pair.width - self.width - self.x)
+            self.max_dy = min(self.max_dy, self.pair.height - self.height - self.y)
 
     cdef void settle(self) noexcept nogil:
         """Ends the whole-pixel search."""
@@ -123,7 +123,7 @@ cdef class Block:
 
     cdef void finish(self) noexcept nogil:
         cdef double area = self.width * self.height
-        self.scene.grid[<Py_ssize_t>self.row * self.scene.cols + self.col] = Motion(
+        self.pair.grid[<Py_ssize_t>self.row * self.pair.cols + self.col] = Motion(
             self.dx, self.dy, self.fine_dx, self.fine_dy, self.cost, self.fine_distortion, self.fine_rate,
             self.values_compared() / area if self.compared or self.values_per_probe != area else self.visited,
             self.fine_compared / area if self.fine_compared else 0, True,
@@ -145,14 +145,14 @@ cdef class Block:
         if self.distortion != NULL:
             return self.distortion(self.pixels, self.pixels_stride, candidate, stride, self.width, self.height)
         return self.kernels.mismatches(
-            self.pixels, self.pixels_stride, candidate, stride, self.width, self.height, self.scene.tolerance
+            self.pixels, self.pixels_stride, candidate, stride, self.width, self.height, self.pair.tolerance
         )
 
     cpdef int64_t rate(self, int fine_dx, int fine_dy) noexcept nogil:
         """λ times the bits of a vector given in eighths of a pixel."""
         if not self.rate_weight:
             return 0
-        shift = self.scene.rate_shift
+        shift = self.pair.rate_shift
         bits = component_bits((fine_dx - self.rate_dx) >> shift) + component_bits((fine_dy - self.rate_dy) >> shift)
         return self.rate_weight * bits >> 16
 
@@ -224,7 +224,7 @@ cdef class Block:
         if left > right or top > bottom or self.exhausted:
             return
         cdef int cols = right - left + 1, rows = bottom - top + 1, dx, dy
-        if self.scene.kernel != SAD:
+        if self.pair.kernel != SAD:
             for dy in range(top, bottom + 1):
                 for dx in range(left, right + 1):
                     self.probe(dx, dy)
@@ -259,7 +259,7 @@ cdef class Block:
 
     cdef void record(self, int dx, int dy, int64_t cost) noexcept nogil:
         with gil:
-            self.scene.trace.append((dx, dy, cost))
+            self.pair.trace.append((dx, dy, cost))
 
     cpdef bint allows(self, int dx, int dy) noexcept nogil:
         """Whether (dx, dy) lies within the range and the border rule."""
@@ -272,15 +272,15 @@ cdef class Block:
     cpdef int64_t threshold(self, double sad) noexcept nogil:
         """A paper's threshold on the SAD of 16×16 samples of 8 bits, scaled to this block, depth and cost."""
         # Other costs get what independent Laplacian errors of the same mean size would give.
-        cdef double error = sad / 256 * (1 << (self.scene.depth - 8)), per_value = error
-        if self.scene.kernel == SSD:
+        cdef double error = sad / 256 * (1 << (self.pair.depth - 8)), per_value = error
+        if self.pair.kernel == SSD:
             per_value = 2 * error * error
-        elif self.scene.kernel == SATD:
+        elif self.pair.kernel == SATD:
             per_value = 2 * error
-        elif self.scene.bit_planes:
+        elif self.pair.bit_planes:
             per_value = sad / 256 / 32
-        elif self.scene.kernel == MISMATCHES:
-            per_value = exp(-(self.scene.tolerance + 0.5) / error) if error > 0 else 0
+        elif self.pair.kernel == MISMATCHES:
+            per_value = exp(-(self.pair.tolerance + 0.5) / error) if error > 0 else 0
         return <int64_t>min(per_value * self.values_per_probe, UNREACHABLE) if sad > 0 else 0
 
     cpdef bint allows_fine(self, int fine_dx, int fine_dy) noexcept nogil:
@@ -325,37 +325,37 @@ cdef class Block:
         """Another block's cost, for a partition to compare its own with."""
         if not self.is_part or cost == UNREACHABLE:
             return cost
-        return cost * self.width * self.height // (self.scene.size * self.scene.size)
+        return cost * self.width * self.height // (self.pair.size * self.pair.size)
 
     cdef inline const Motion *lookup(self, const Motion *grid, Py_ssize_t right, Py_ssize_t down) noexcept nogil:
         col, row = self.col + right, self.row + down
-        if grid == NULL or not (0 <= col < self.scene.cols and 0 <= row < self.scene.rows):
+        if grid == NULL or not (0 <= col < self.pair.cols and 0 <= row < self.pair.rows):
             return &UNKNOWN
-        motion = &grid[row * self.scene.cols + col]
+        motion = &grid[row * self.pair.cols + col]
         return motion if motion.done else &UNKNOWN
 
     cpdef bint has_neighbour(self, int right, int down) noexcept nogil:
         """Whether the block that many columns right and rows down has been searched in this frame."""
-        return self.lookup(self.scene.grid, right, down).done
+        return self.lookup(self.pair.grid, right, down).done
 
     cpdef (int, int) neighbour(self, int right, int down) noexcept nogil:
         """That block's vector in whole pixels, or (0, 0)."""
-        motion = self.lookup(self.scene.grid, right, down)
+        motion = self.lookup(self.pair.grid, right, down)
         return motion.dx, motion.dy
 
     cpdef (int, int) fine_neighbour(self, int right, int down) noexcept nogil:
         """That block's final vector in eighths of a pixel, or (0, 0)."""
-        motion = self.lookup(self.scene.grid, right, down)
+        motion = self.lookup(self.pair.grid, right, down)
         return motion.fine_dx, motion.fine_dy
 
     cpdef (int, int) fine_predictor(self) noexcept nogil:
         """H.264's median predictor in eighths of a pixel, from the neighbours that have been searched."""
         if self.is_part:
             return self.rate_dx, self.rate_dy
-        diagonal = self.lookup(self.scene.grid, 1, -1)
+        diagonal = self.lookup(self.pair.grid, 1, -1)
         if not diagonal.done:
-            diagonal = self.lookup(self.scene.grid, -1, -1)
-        left, up = self.lookup(self.scene.grid, -1, 0), self.lookup(self.scene.grid, 0, -1)
+            diagonal = self.lookup(self.pair.grid, -1, -1)
+        left, up = self.lookup(self.pair.grid, -1, 0), self.lookup(self.pair.grid, 0, -1)
         return predict_vector(as_neighbour(left), as_neighbour(up), as_neighbour(diagonal), 1)
 
     cpdef (int, int) predictor(self) noexcept nogil:
@@ -365,20 +365,20 @@ cdef class Block:
 
     cpdef int64_t neighbour_cost(self, int right, int down) noexcept nogil:
         """That block's cost, or more than any real one."""
-        return self.scaled(self.lookup(self.scene.grid, right, down).cost)
+        return self.scaled(self.lookup(self.pair.grid, right, down).cost)
 
     cpdef bint has_previous(self, int right, int down) noexcept nogil:
         """Whether the previous field has a block that many columns right and rows down."""
-        return self.lookup(self.scene.history, right, down).done
+        return self.lookup(self.pair.history, right, down).done
 
     cpdef (int, int) previous(self, int right, int down) noexcept nogil:
         """That block's vector in whole pixels, or (0, 0)."""
-        motion = self.lookup(self.scene.history, right, down)
+        motion = self.lookup(self.pair.history, right, down)
         return motion.dx, motion.dy
 
     cpdef int64_t previous_cost(self, int right, int down) noexcept nogil:
         """That block's cost, or more than any real one."""
-        return self.scaled(self.lookup(self.scene.history, right, down).cost)
+        return self.scaled(self.lookup(self.pair.history, right, down).cost)
 
 
 cdef bint probe_each(Block block, const mt_pattern *offsets, int x, int y, int step) noexcept nogil:

@@ -10,7 +10,7 @@ cdef enum:
 
 @cython.final
 cdef class SumBounds:
-    cdef object scene, store
+    cdef object pair, store
     cdef const mt_sum_kernels *kernels
     cdef uint8_t *planes[SIDES]
     cdef Py_ssize_t stride

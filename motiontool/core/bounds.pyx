@@ -8,7 +8,7 @@ import numpy as np
 
 from motiontool.core.kernels cimport MT_MAX_BLOCK, mt_bit_length, mt_prefetch, mt_survivor
 from motiontool.core.plane cimport Plane
-from motiontool.core.scene cimport Scene
+from motiontool.core.pair cimport Pair
 
 cdef enum:
     SPARE_SUMS = 64  # The kernels read a little past the end.
@@ -19,13 +19,13 @@ cdef enum:
 cdef class SumBounds:
     """Holds the sum of the square at every position of the reference, for each side that is a power of two."""
 
-    def __cinit__(self, Scene scene not None):
-        cdef Plane plane = scene.target
-        cdef int count = mt_bit_length(scene.size), level
+    def __cinit__(self, Pair pair not None):
+        cdef Plane plane = pair.target
+        cdef int count = mt_bit_length(pair.size), level
         cdef Py_ssize_t height = plane.height + 2 * plane.margin, width = plane.width + 2 * plane.margin, total
         # An odd number of cache lines keeps a window's rows from evicting each other.
-        self.scene, self.stride = scene, (width + 31) & -32 | 32
-        self.sum_bytes = 2 if scene.size * scene.size << plane.depth <= 1 << 16 else 4
+        self.pair, self.stride = pair, (width + 31) & -32 | 32
+        self.sum_bytes = 2 if pair.size * pair.size << plane.depth <= 1 << 16 else 4
         self.kernels = &plane.kernels.sums[self.sum_bytes == 4]
         total = height * self.stride
         self.store = np.empty((count, total + SPARE_SUMS), f"u{self.sum_bytes}")
@@ -47,7 +47,7 @@ cdef class SumBounds:
         cdef uint32_t *cells[SIDES]
         cdef int top = mt_bit_length(min(block.width, block.height)) - 1, level, count, i, dx, dy
         cdef int cols = block.max_dx - block.min_dx + 1, rows = block.max_dy - block.min_dy + 1
-        if block.scene is not self.scene or block.exhausted:
+        if block.pair is not self.pair or block.exhausted:
             return
         block.probe(0, 0)
         sum_cells(self.kernels, block, own, cells, top)
@@ -102,7 +102,7 @@ cdef void add_levels(SumBounds bounds, uint8_t *store, Py_ssize_t pitch, int cou
 
 cdef inline void fetch_next_sums(SumBounds bounds, Block block, int level) noexcept nogil:
     """Between them, a row's blocks fetch the sums that the next row adds, in memory order."""
-    cdef int size = block.scene.size
+    cdef int size = block.pair.size
     cdef Py_ssize_t first = (block.y + block.max_dy + size + 1 - (1 << level)) * bounds.stride + block.x * size
     mt_prefetch(bounds.planes[level], first * bounds.sum_bytes, size * size * bounds.sum_bytes)
 

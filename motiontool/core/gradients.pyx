@@ -8,28 +8,28 @@ import numpy as np
 
 from motiontool.core.kernels cimport MT_MAX_BLOCK
 from motiontool.core.plane cimport Area, Plane, fetch_next_row
-from motiontool.core.scene cimport Scene
+from motiontool.core.pair cimport Pair
 
 cdef enum:
     SPARE_SIDE = MT_MAX_BLOCK + 2
 
 
-def structure_tensors(Scene scene not None):
+def structure_tensors(Pair pair not None):
     """The means of gx², gx·gy and gy² over each block of the current picture, on the 8-bit scale."""
-    tensors = np.empty((3, scene.rows, scene.cols))
+    tensors = np.empty((3, pair.rows, pair.cols))
     cdef double[:, :, ::1] out = tensors
     cdef uint16_t spare[SPARE_SIDE * SPARE_SIDE]
     cdef int64_t[3] sums
     cdef int col, row, w, h, i
     with nogil:
-        for row in range(scene.rows):
-            for col in range(scene.cols):
-                w, h = min(scene.size, scene.width - col * scene.size), min(scene.size, scene.height - row * scene.size)
-                fetch_next_row(scene.current, col * scene.size, (row + 1) * scene.size + 1, scene.size)
-                area = with_rim(scene.current, col * scene.size, row * scene.size, w, h, spare)
-                scene.current.kernels.tensor(area.data, area.stride, w, h, sums)
+        for row in range(pair.rows):
+            for col in range(pair.cols):
+                w, h = min(pair.size, pair.width - col * pair.size), min(pair.size, pair.height - row * pair.size)
+                fetch_next_row(pair.current, col * pair.size, (row + 1) * pair.size + 1, pair.size)
+                area = with_rim(pair.current, col * pair.size, row * pair.size, w, h, spare)
+                pair.current.kernels.tensor(area.data, area.stride, w, h, sums)
                 for i in range(3):
-                    out[i, row, col] = sums[i] / (4.0 * w * h * (1 << 2 * (scene.depth - 8)))
+                    out[i, row, col] = sums[i] / (4.0 * w * h * (1 << 2 * (pair.depth - 8)))
     return tensors
 
 
@@ -58,9 +58,9 @@ cpdef (double, double) flow_step(Block block, int dx, int dy) noexcept nogil:
     cdef int64_t[2] change
     if not block.allows(dx, dy):
         return 0, 0
-    current = with_rim(block.scene.current, block.x, block.y, block.width, block.height, spare)
-    moved = with_rim(block.scene.reference, block.x + dx, block.y + dy, block.width, block.height, other_spare)
-    kernels = block.scene.current.kernels
+    current = with_rim(block.pair.current, block.x, block.y, block.width, block.height, spare)
+    moved = with_rim(block.pair.reference, block.x + dx, block.y + dy, block.width, block.height, other_spare)
+    kernels = block.pair.current.kernels
     kernels.tensor(current.data, current.stride, block.width, block.height, tensor)
     kernels.gradient_change(current.data, current.stride, moved.data, moved.stride, block.width, block.height, change)
     # A little damping leaves the undetermined direction of an edge, or both of a flat block, at rest.

@@ -13,6 +13,6 @@ cdef class Pyramid:
     cdef readonly list current, reference
     cdef readonly int top
     cdef Area[MAX_LEVELS] sources, targets
-    cdef object scene
+    cdef object pair
 
     cpdef (int, int) best_near(self, Block block, int level, int dx, int dy, int radius) noexcept nogil

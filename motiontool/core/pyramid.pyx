@@ -6,7 +6,7 @@ from libc.stdint cimport uint8_t
 
 from motiontool.core.kernels cimport MT_MAX_BLOCK
 from motiontool.core.plane cimport Plane, copy_area
-from motiontool.core.scene cimport Scene
+from motiontool.core.pair cimport Pair
 
 
 @cython.final
@@ -16,19 +16,19 @@ cdef class Pyramid:
     The pyramid of the `earlier` pair lends its levels if its current picture is now the reference.
     """
 
-    def __cinit__(self, Scene scene not None, int top, Pyramid earlier=None):
+    def __cinit__(self, Pair pair not None, int top, Pyramid earlier=None):
         cdef Plane source, target
-        self.scene = scene
-        self.current, self.reference = [scene.current], [scene.reference]
-        cdef bint can_borrow = earlier is not None and earlier.current[0].array is scene.reference.array
+        self.pair = pair
+        self.current, self.reference = [pair.current], [pair.reference]
+        cdef bint can_borrow = earlier is not None and earlier.current[0].array is pair.reference.array
         for level in range(1, min(top, MAX_LEVELS - 1) + 1):
-            if min(scene.width, scene.height) >> level == 0:
+            if min(pair.width, pair.height) >> level == 0:
                 break
             source = self.current[level - 1].halved()
             target = (
                 earlier.current[level] if can_borrow and level <= earlier.top else self.reference[level - 1].halved()
             )
-            target = target.padded(scene.search_range >> level if scene.extend else 0)
+            target = target.padded(pair.search_range >> level if pair.extend else 0)
             self.current.append(source)
             self.reference.append(target)
             self.sources[level] = Area(source.data, source.stride)
@@ -40,9 +40,9 @@ cdef class Pyramid:
 
         Each position counts as the share of the block's pixels that the level has.
         """
-        if block.scene is not self.scene or not 0 < level <= self.top or block.exhausted:
+        if block.pair is not self.pair or not 0 < level <= self.top or block.exhausted:
             return dx, dy
-        cdef int w = block.width >> level, h = block.height >> level, size = block.scene.current.sample_bytes
+        cdef int w = block.width >> level, h = block.height >> level, size = block.pair.current.sample_bytes
         cdef int left = -(-block.min_dx >> level), right = block.max_dx >> level
         cdef int top = -(-block.min_dy >> level), bottom = block.max_dy >> level
         if w == 0 or h == 0 or left > right or top > bottom:
@@ -56,7 +56,7 @@ cdef class Pyramid:
         cdef uint8_t store[MT_MAX_BLOCK * MT_MAX_BLOCK + 64]
         cdef uint8_t *packed = store + (-<size_t>store & 63)
         copy_area(packed, w * size, Area(source.data + y * source.stride + x * size, source.stride), w * size, h)
-        kernels = block.scene.current.kernels
+        kernels = block.pair.current.kernels
         least = kernels.sad_surface(
             packed, w * size, target.data + (y + top) * target.stride + (x + left) * size, target.stride,
             w, h, cols, rows, block.surface, block.scratch,

@@ -9,7 +9,7 @@ from collections import deque
 
 import numpy as np
 
-from motiontool.core.scene cimport Scene
+from motiontool.core.pair cimport Pair
 
 # The second argument is the dispatch flag that Cython adds to every cpdef function.
 ctypedef void (*SearchFunction)(Block, int) noexcept nogil
@@ -22,7 +22,7 @@ LEAST_SECONDS_A_THREAD = 0.002
 cdef class Search:
     """A search that has parameters or state. One instance serves one clip, pair after pair."""
 
-    def prepare(self, Scene scene):
+    def prepare(self, Pair pair):
         """Looks at the whole pair first. May return the order of the blocks, as raster indices."""
         return None
 
@@ -69,8 +69,8 @@ cdef class PythonFunction(Search):
 
 def search_blocks(Search search not None, Block block not None, const Py_ssize_t[::1] indices, Refiner refiner=None):
     """Searches the blocks at these raster indices, in order."""
-    cdef unsigned int cols = block.scene.cols
-    cdef Py_ssize_t count = cols * block.scene.rows
+    cdef unsigned int cols = block.pair.cols
+    cdef Py_ssize_t count = cols * block.pair.rows
     with nogil:
         for i in range(indices.shape[0]):
             if 0 <= indices[i] < count:
@@ -81,11 +81,11 @@ def search_blocks(Search search not None, Block block not None, const Py_ssize_t
         raise search.failure
 
 
-def scan(Search search not None, Scene scene not None, int threads=1, Refiner refiner=None):
-    """Fills `scene.motion`. More than one thread suits only a search whose blocks ignore each other."""
-    order = search.prepare(scene)
-    order = np.arange(scene.rows * scene.cols, dtype=np.intp) if order is None else np.asarray(order, np.intp)
-    size = max(CANDIDATES_PER_BATCH // (2 * scene.search_range + 1) ** 2, 1)
+def scan(Search search not None, Pair pair not None, int threads=1, Refiner refiner=None):
+    """Fills `pair.motion`. More than one thread suits only a search whose blocks ignore each other."""
+    order = search.prepare(pair)
+    order = np.arange(pair.rows * pair.cols, dtype=np.intp) if order is None else np.asarray(order, np.intp)
+    size = max(CANDIDATES_PER_BATCH // (2 * pair.search_range + 1) ** 2, 1)
     if threads > 1:
         size = min(size, max(len(order) // (32 * threads), 32))
     batches = range(0, len(order), size)
@@ -98,13 +98,13 @@ def scan(Search search not None, Scene scene not None, int threads=1, Refiner re
         finally:
             deque(starts, maxlen=0)  # Leaves the other threads nothing to do after Ctrl-C.
 
-    block, helpers = Block(scene), []
+    block, helpers = Block(pair), []
     if threads > 1:
         # The first batch tells whether the rest will take long enough to be worth starting threads for.
         started = time.perf_counter()
         search_blocks(search, block, order[next(starts) : size], refiner)
         shares = int((time.perf_counter() - started) * (len(batches) - 1) / LEAST_SECONDS_A_THREAD)
-        helpers = [threading.Thread(target=work, args=(Block(scene),)) for _ in range(min(threads, shares) - 1)]
+        helpers = [threading.Thread(target=work, args=(Block(pair),)) for _ in range(min(threads, shares) - 1)]
     for helper in helpers:
         helper.start()
     work(block)

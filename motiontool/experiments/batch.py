@@ -15,9 +15,9 @@ from motiontool.errors import InputError
 from motiontool.experiments.plan import Clip, Plan
 from motiontool.experiments.runner import Failure, Outcomes, Task, run_locally
 from motiontool.io.atomic import remove
-from motiontool.io.folder import read_summary, summary_header
-from motiontool.io.sequence import Sequence as Frames
-from motiontool.io.sequence import open_sequence, spool
+from motiontool.io.clips.sequence import Sequence as Frames
+from motiontool.io.clips.sequence import open_sequence, spool
+from motiontool.io.results.folder import read_summary, summary_header
 from motiontool.search.registry import load_plugin
 from motiontool.search.spec import Spec, parse_spec
 from motiontool.version import __version__

@@ -12,10 +12,10 @@ from motiontool.analysis.run import run_estimate
 from motiontool.analysis.summary import FRAME_COLUMNS
 from motiontool.experiments.batch import Job
 from motiontool.experiments.plan import Plan
-from motiontool.io.checksums import CHECKSUM_COLUMNS
-from motiontool.io.folder import ResultFolder
-from motiontool.io.sequence import Sequence
-from motiontool.io.tables import csv_line
+from motiontool.io.clips.sequence import Sequence
+from motiontool.io.results.checksums import CHECKSUM_COLUMNS
+from motiontool.io.results.folder import ResultFolder
+from motiontool.io.results.tables import csv_line
 from motiontool.search.spec import Spec
 
 

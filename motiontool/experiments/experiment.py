@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from motiontool.errors import InputError, suggest
-from motiontool.io.sheet import detect_encoding
-from motiontool.io.stream import open_input
+from motiontool.io.clips.stream import open_input
+from motiontool.io.results.csv_reader import detect_encoding
 
 MAX_FILE_BYTES = 1 << 20
 MAX_SWEEP = 10_000

@@ -16,11 +16,11 @@ from motiontool.experiments import bjontegaard
 from motiontool.experiments.batch import Job
 from motiontool.experiments.plan import Plan
 from motiontool.h264.encoder import Encoder, check_sequence, check_spec
-from motiontool.io.folder import ResultFolder, file_stem, summary_header
-from motiontool.io.formats import planar
-from motiontool.io.sequence import Sequence
-from motiontool.io.tables import csv_line
-from motiontool.io.y4m import Y4mWriter
+from motiontool.io.clips.formats import planar
+from motiontool.io.clips.sequence import Sequence
+from motiontool.io.clips.y4m import Y4mWriter
+from motiontool.io.results.folder import ResultFolder, file_stem, summary_header
+from motiontool.io.results.tables import csv_line
 from motiontool.search.spec import Spec
 
 STREAM, RECONSTRUCTION = "stream.264", "reconstruction.y4m"

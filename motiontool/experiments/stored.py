@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from motiontool.errors import InputError
-from motiontool.io.checksums import checksum
-from motiontool.io.folder import read_summary
-from motiontool.io.sheet import Sheet
-from motiontool.io.vector_file import VectorFile
+from motiontool.io.results.checksums import checksum
+from motiontool.io.results.csv_reader import CsvReader
+from motiontool.io.results.folder import read_summary
+from motiontool.io.results.vector_reader import VectorFile
 
 Key = tuple[str, str]
 Figures = dict[str, float]
@@ -42,17 +42,17 @@ class StoredResults:
         self.summary = read_summary(folder) or {}
         self.is_batch = self.summary.get("command") == "compare" or (folder / "results.csv").is_file()
         self.runs: defaultdict[Key, Run] = defaultdict(Run)
-        for key, sheet, cells in self._rows("frames.csv", "frame", "psnr_y", "points_per_block"):
-            frame = sheet.whole_number(cells, "frame")
+        for key, reader, cells in self._rows("frames.csv", "frame", "psnr_y", "points_per_block"):
+            frame = reader.whole_number(cells, "frame")
             if frame in self.runs[key].frames:
-                raise sheet.error(f"frame {frame} of {key[1]} on {key[0]} is there twice", "Remove one row.")
-            self.runs[key].frames[frame] = _figures(sheet, cells, "psnr_y", "points_per_block", "psnr_y_zero")
+                raise reader.error(f"frame {frame} of {key[1]} on {key[0]} is there twice", "Remove one row.")
+            self.runs[key].frames[frame] = _figures(reader, cells, "psnr_y", "points_per_block", "psnr_y_zero")
         if (folder / "results.csv").is_file():
-            for key, sheet, cells in self._rows("results.csv", "psnr_y_mean", "points_per_block"):
+            for key, reader, cells in self._rows("results.csv", "psnr_y_mean", "points_per_block"):
                 if self.runs[key].totals:
-                    raise sheet.error(f"{key[1]} on {key[0]} is there twice", "Remove one row.")
+                    raise reader.error(f"{key[1]} on {key[0]} is there twice", "Remove one row.")
                 totals = self.runs[key].totals = _figures(
-                    sheet, cells, "psnr_y_mean", "points_per_block", "search_seconds"
+                    reader, cells, "psnr_y_mean", "points_per_block", "search_seconds"
                 )
                 self.runs[key].seconds = totals.pop("search_seconds", None)
         for (sequence, algorithm), run in self.runs.items():
@@ -68,8 +68,8 @@ class StoredResults:
             with VectorFile(self.folder / "vectors.csv", luma_filter="h264") as vectors:
                 found[self._single_key()] = {frame: checksum(vectors.rows(frame)) for frame in vectors.frames}
         elif (self.folder / "checksums.csv").is_file():
-            for key, sheet, cells in self._rows("checksums.csv", "frame", "checksum"):
-                found[key][sheet.whole_number(cells, "frame")] = sheet.whole_number(cells, "checksum")
+            for key, reader, cells in self._rows("checksums.csv", "frame", "checksum"):
+                found[key][reader.whole_number(cells, "frame")] = reader.whole_number(cells, "checksum")
         else:
             raise InputError(
                 f"--exact needs vectors.csv or checksums.csv, and {self.folder} has neither. "
@@ -77,13 +77,13 @@ class StoredResults:
             )
         return found
 
-    def _rows(self, name: str, *required: str) -> Iterator[tuple[Key, Sheet, list[str]]]:
-        with Sheet(self.folder / name, ("sequence", "algorithm") * self.is_batch + required) as sheet:
-            self.is_batch = self.is_batch or {"sequence", "algorithm"} <= sheet.columns.keys()
+    def _rows(self, name: str, *required: str) -> Iterator[tuple[Key, CsvReader, list[str]]]:
+        with CsvReader(self.folder / name, ("sequence", "algorithm") * self.is_batch + required) as reader:
+            self.is_batch = self.is_batch or {"sequence", "algorithm"} <= reader.columns.keys()
             single = self._single_key()
-            for cells in sheet:
-                key = (sheet.text(cells, "sequence"), sheet.text(cells, "algorithm")) if self.is_batch else single
-                yield key, sheet, cells
+            for cells in reader:
+                key = (reader.text(cells, "sequence"), reader.text(cells, "algorithm")) if self.is_batch else single
+                yield key, reader, cells
 
     def _single_key(self) -> Key:
         path, algorithm = self._table("input").get("path", "the sequence"), self._table("settings").get("algorithm")
@@ -96,10 +96,10 @@ class StoredResults:
         return found if isinstance(found, dict) else {}
 
 
-def _figures(sheet: Sheet, cells: list[str], *columns: str) -> Figures:
+def _figures(reader: CsvReader, cells: list[str], *columns: str) -> Figures:
     """An empty cell is NaN, which is how pandas and spreadsheets write one."""
     return {
-        column: sheet.number(cells, column) if cells[sheet.columns[column]].strip() else math.nan
+        column: reader.number(cells, column) if cells[reader.columns[column]].strip() else math.nan
         for column in columns
-        if column in sheet.columns
+        if column in reader.columns
     }

@@ -15,8 +15,8 @@ from motiontool.errors import InputError
 from motiontool.h264 import headers
 from motiontool.h264.levels import LevelFinder
 from motiontool.h264.picture import Motion, Picture
-from motiontool.io.geometry import Crop
-from motiontool.io.sequence import Sequence
+from motiontool.io.clips.geometry import Crop
+from motiontool.io.clips.sequence import Sequence
 from motiontool.search.spec import Spec
 
 FIXED_SETTINGS = {"block": 16, "distance": 1, "filter": "h264", "refs": 1, "bipred": False, "partitions": False}
@@ -70,7 +70,7 @@ class Encoder:
         payload = picture.encode(headers.slice_header(self.pictures))
         if self.pictures:
             data = headers.nal_unit(headers.P_SLICE, payload)
-            motion = self._track.scene.motion
+            motion = self._track.pair.motion
             self.points += motion["points"].sum() / motion.size
             self.subpel_points += motion["subpel_points"].sum() / motion.size
         else:
@@ -98,8 +98,8 @@ class Encoder:
 
     def _motion(self, luma: Plane) -> Motion:
         track = self._track
-        scene = track.begin(luma, self._reference[0])
-        block, order = Block(scene), track.search.prepare(scene)
+        pair = track.begin(luma, self._reference[0])
+        block, order = Block(pair), track.search.prepare(pair)
         # A search with an order of its own cannot wait for each macroblock to be coded, so it runs first.
         if order is not None:
             search_blocks(track.search, block, order, track.refiner)

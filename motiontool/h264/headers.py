@@ -3,7 +3,7 @@
 import re
 from fractions import Fraction
 
-from motiontool.io.geometry import Size
+from motiontool.io.clips.geometry import Size
 
 IDR_SLICE, P_SLICE, SEQUENCE_PARAMETERS, PICTURE_PARAMETERS = 5, 1, 7, 8
 FRAME_NUMBER_BITS = 4

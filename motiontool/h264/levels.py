@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from motiontool.io.geometry import Size
+from motiontool.io.clips.geometry import Size
 
 
 class Level(NamedTuple):

@@ -26,7 +26,7 @@ cdef enum:
 
 @cython.final
 cdef class Motion:
-    """What a P picture predicts from. With `search` None, the block's scene has been scanned already."""
+    """What a P picture predicts from. With `search` None, the block's pair has been scanned already."""
 
     cdef Block block
     cdef Search search
@@ -165,7 +165,7 @@ cdef class Picture:
             block.finish()
             if self.motion.search.failure is not None:
                 raise self.motion.search.failure
-        found = &block.scene.grid[self.row * self.cols + self.col]
+        found = &block.pair.grid[self.row * self.cols + self.col]
         return found.fine_dx // 2, found.fine_dy // 2
 
     cdef Neighbour neighbour(self, int right, int down) noexcept:

@@ -1,1 +1,1 @@
-"""Frames in and out, vector files and tables."""
+"""Files in and out. What clips and results share stands here."""

@@ -5,7 +5,7 @@ from motiontool.core.gradients cimport edge_of
 from motiontool.core.plane cimport Plane
 from motiontool.core.pyramid cimport Pyramid
 from motiontool.core.scan cimport Search
-from motiontool.core.screen cimport Screen
+from motiontool.core.shortlist cimport Shortlist
 
 cdef int OLD_VECTORS
 
@@ -14,7 +14,7 @@ cdef class Auto(Search):
     cdef bint is_new, uses_memory, uses_edges, uses_coarse
     cdef Pyramid pyramid
     cdef Plane half
-    cdef Screen screen
+    cdef Shortlist shortlist
     cdef int[:, :, :, ::1] old
     @cython.locals(per_pixel=double)
     cdef void search(self, Block block) noexcept nogil

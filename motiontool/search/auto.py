@@ -4,10 +4,10 @@ import numpy as np
 
 from motiontool.core.block import Block
 from motiontool.core.gradients import edge_of
+from motiontool.core.pair import Pair
 from motiontool.core.pyramid import Pyramid
 from motiontool.core.scan import Search
-from motiontool.core.scene import Scene
-from motiontool.core.screen import Screen
+from motiontool.core.shortlist import Shortlist
 
 OLD_VECTORS = 3
 
@@ -26,14 +26,14 @@ class Auto(Search):
         self.squares = self.blocks = self.unit = 0.0
         self.is_new = True
 
-    def prepare(self, scene: Scene) -> None:
+    def prepare(self, pair: Pair) -> None:
         if self.is_new:
-            self.screen, self.pyramid, self.is_new = Screen(scene.search_range), Pyramid(scene, 2), False
-            self.old = np.zeros((scene.rows, scene.cols, OLD_VECTORS, 2), np.intc)
+            self.shortlist, self.pyramid, self.is_new = Shortlist(pair.search_range), Pyramid(pair, 2), False
+            self.old = np.zeros((pair.rows, pair.cols, OLD_VECTORS, 2), np.intc)
         else:
-            self.pyramid = Pyramid(scene, 2, self.pyramid)
+            self.pyramid = Pyramid(pair, 2, self.pyramid)
             # The last frame counts as half a frame, so that after a cut the scale soon follows the new costs.
-            weight = scene.rows * scene.cols / 2
+            weight = pair.rows * pair.cols / 2
             self.squares, self.blocks = self.squares * weight / max(self.blocks, 1), weight
         self.half = self.pyramid.current[min(self.pyramid.top, 1)]
 
@@ -44,48 +44,48 @@ class Auto(Search):
         self.unit = area * self.scale
 
         median_dx, median_dy = block.predictor()
-        self.screen.begin(block)
-        self.screen.offer(median_dx, median_dy)
-        self.screen.offer_neighbours(block)
-        self.screen.glance(block)
+        self.shortlist.begin(block)
+        self.shortlist.offer(median_dx, median_dy)
+        self.shortlist.offer_neighbours(block)
+        self.shortlist.glance(block)
         if self.uses_memory and self.is_worth(0.6):
-            self.screen.offer_later_neighbours(block)
+            self.shortlist.offer_later_neighbours(block)
             for age in range(OLD_VECTORS):
-                self.screen.offer(self.old[block.row, block.col, age, 0], self.old[block.row, block.col, age, 1])
+                self.shortlist.offer(self.old[block.row, block.col, age, 0], self.old[block.row, block.col, age, 1])
         if self.is_worth(0.25):
-            self.descend(block, self.screen.dx, self.screen.dy, self.screen.cost)
+            self.descend(block, self.shortlist.dx, self.shortlist.dy, self.shortlist.cost)
         if self.uses_coarse and self.is_worth(1.3):
             self.search_coarsely(block)
         if self.uses_edges and self.is_worth(0.8):
             self.walk_along_edge(block)
         self.probe_finalists(block)
 
-        per_pixel = 1.0 * self.screen.cost / area
+        per_pixel = 1.0 * self.shortlist.cost / area
         self.squares, self.blocks = self.squares + per_pixel * per_pixel, self.blocks + 1
         self.remember(block)
 
     def is_worth(self, stake: float) -> bool:
-        return self.screen.cost > stake * self.unit
+        return self.shortlist.cost > stake * self.unit
 
     def descend(self, block: Block, x: int, y: int, lowest: int) -> None:
         """Downhill, and at higher stakes along the diagonals too, where narrow valleys run."""
         while True:
             if self.is_worth(0.6):
-                self.screen.offer_square(x, y)
+                self.shortlist.offer_square(x, y)
             else:
-                self.screen.offer_cross(x, y)
-            cost = self.screen.glance(block)
+                self.shortlist.offer_cross(x, y)
+            cost = self.shortlist.glance(block)
             if cost >= lowest:
                 return
-            x, y, lowest = self.screen.latest_dx, self.screen.latest_dy, cost
+            x, y, lowest = self.shortlist.latest_dx, self.shortlist.latest_dy, cost
 
     def search_coarsely(self, block: Block) -> None:
         level = 1 if self.is_worth(3.5) else 2
         dx, dy = self.pyramid.best_near(block, level, 0, 0, block.search_range)
         dx, dy = dx * (1 << level), dy * (1 << level)
-        if abs(dx - self.screen.dx) > 1 or abs(dy - self.screen.dy) > 1:
-            self.screen.offer(dx, dy)
-            self.descend(block, dx, dy, self.screen.glance(block))
+        if abs(dx - self.shortlist.dx) > 1 or abs(dy - self.shortlist.dy) > 1:
+            self.shortlist.offer(dx, dy)
+            self.descend(block, dx, dy, self.shortlist.glance(block))
 
     def walk_along_edge(self, block: Block) -> None:
         """An edge matches all along itself, and best where it falls on the pixels in the same way."""
@@ -93,24 +93,24 @@ class Auto(Search):
             self.half, block.x >> 1, block.y >> 1, block.width >> 1, block.height >> 1
         )
         if self.is_worth(7 * roundness):
-            before = self.screen.cost
-            self.screen.offer_line(along_x, along_y)
-            if self.screen.glance(block) < before:
-                self.descend(block, self.screen.dx, self.screen.dy, self.screen.cost)
+            before = self.shortlist.cost
+            self.shortlist.offer_line(along_x, along_y)
+            if self.shortlist.glance(block) < before:
+                self.descend(block, self.shortlist.dx, self.shortlist.dy, self.shortlist.cost)
 
     def probe_finalists(self, block: Block) -> None:
         """A glance can mislead, so a winner that it did not favour gets its neighbours looked at too."""
         if not self.is_worth(0.25):
-            block.probe(self.screen.dx, self.screen.dy)
+            block.probe(self.shortlist.dx, self.shortlist.dy)
             return
-        margin = 1 + min(0.5 * self.screen.cost / (self.unit + 1), 0.4)
-        x, y = self.screen.dx, self.screen.dy
-        self.screen.probe_finalists(block, margin)
+        margin = 1 + min(0.5 * self.shortlist.cost / (self.unit + 1), 0.4)
+        x, y = self.shortlist.dx, self.shortlist.dy
+        self.shortlist.probe_finalists(block, margin)
         while not block.best_is(x, y):
             x, y = block.dx, block.dy
-            self.screen.offer_cross(x, y)
-            self.screen.glance(block)
-            self.screen.probe_finalists(block, margin)
+            self.shortlist.offer_cross(x, y)
+            self.shortlist.glance(block)
+            self.shortlist.probe_finalists(block, margin)
 
     def remember(self, block: Block) -> None:
         """Keeps the vectors that a descent would not find again, the latest first."""

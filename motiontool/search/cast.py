@@ -4,8 +4,8 @@ import numpy as np
 
 from motiontool.core.block import Block
 from motiontool.core.field import block_areas
+from motiontool.core.pair import Pair
 from motiontool.core.scan import Search
-from motiontool.core.scene import Scene
 from motiontool.search import cast_analysis as analysis
 from motiontool.search.inertia import Landings
 from motiontool.search.patterns import nearest, probe_causal_neighbours
@@ -38,15 +38,15 @@ class Cast(Search):
         self.skip_limit = -1 if skip_limit is None else skip_limit
         self.is_cut = False
 
-    def prepare(self, scene: Scene) -> None:
+    def prepare(self, pair: Pair) -> None:
         follows_cut = self.is_cut
-        difference = scene.current.absolute_error(scene.reference) / (scene.width * scene.height << scene.depth - 8)
+        difference = pair.current.absolute_error(pair.reference) / (pair.width * pair.height << pair.depth - 8)
         self.is_cut = difference > self.cut_threshold  # Equation 7.
 
-        previous = None if follows_cut or self.is_cut else scene.previous_motion
-        dx, dy, cost, overlap = Landings(scene, previous).weighted_means()  # Equations 1 and 2.
-        areas = block_areas(scene.width, scene.height, scene.size)
-        regions, affine = analysis.extract_regions(dx, dy, 2 * overlap >= areas, scene.size)
+        previous = None if follows_cut or self.is_cut else pair.previous_motion
+        dx, dy, cost, overlap = Landings(pair, previous).weighted_means()  # Equations 1 and 2.
+        areas = block_areas(pair.width, pair.height, pair.size)
+        regions, affine = analysis.extract_regions(dx, dy, 2 * overlap >= areas, pair.size)
         background = analysis.region_motion(dx[regions == BACKGROUND], dy[regions == BACKGROUND])
         foreground = analysis.region_motion(dx[regions == analysis.FOREGROUND], dy[regions == analysis.FOREGROUND])
         skipped = np.zeros(regions.shape, np.intc)
@@ -54,9 +54,9 @@ class Cast(Search):
         self.dx, self.dy, self.cost, self.regions, self.skipped = dx, dy, cost, regions, skipped
         self.background_is_slow = background.velocity < self.slow
         radii = analysis.tight_radius(background.complexity), analysis.tight_radius(foreground.complexity), None
-        self.radii = np.array([radius or 4 * scene.search_range for radius in radii], np.intc)
+        self.radii = np.array([radius or 4 * pair.search_range for radius in radii], np.intc)
         self.factors = np.array([analysis.surface_factor(m.velocity) for m in (background, foreground, background)])
-        scene.diagnostics.update(
+        pair.diagnostics.update(
             {"cut": self.is_cut, "pixel_difference": difference},
             **{f"a{number}": value for number, value in enumerate(affine.tolist(), 1)},
             background_velocity=background.velocity,

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from motiontool.core.block import Block
 from motiontool.core.gradients import structure_tensors
-from motiontool.core.scene import Scene
+from motiontool.core.pair import Pair
 from motiontool.search import catme_analysis as analysis
 from motiontool.search.epzs import Zonal
 from motiontool.search.patterns import lowest_neighbour_cost, nearest
@@ -35,12 +35,12 @@ class Catme(Zonal):
         self.b_set = np.zeros((4, 2), np.intc)
         self.closeness = 1 / np.maximum(np.hypot(*np.indices((th + 1, th + 1))), 1)
 
-    def prepare(self, scene: Scene) -> NDArray[np.intp]:
-        larger, smaller = analysis.eigenvalues(structure_tensors(scene))
+    def prepare(self, pair: Pair) -> NDArray[np.intp]:
+        larger, smaller = analysis.eigenvalues(structure_tensors(pair))
         classes, min_th, dif_th = analysis.classify(larger, smaller, self.min_step, self.dif_step)
         # A rim of the least reliable class spares the search for neighbours a test of the frame's edges.
         self.classes = np.pad(classes, self.th, constant_values=analysis.FLAT)
-        scene.diagnostics.update({"class": classes}, lambda1=larger, lambda2=smaller, min_th=min_th, dif_th=dif_th)
+        pair.diagnostics.update({"class": classes}, lambda1=larger, lambda2=smaller, min_th=min_th, dif_th=dif_th)
         return np.argsort(classes.astype(np.uint8), axis=None, kind="stable")
 
     def probe_centre(self, block: Block) -> None:

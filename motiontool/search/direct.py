@@ -4,8 +4,8 @@ import numpy as np
 
 from motiontool.core.block import Block
 from motiontool.core.gradients import flow_step
+from motiontool.core.pair import Pair
 from motiontool.core.scan import Search
-from motiontool.core.scene import Scene
 from motiontool.search.correlation import correlation_peaks
 from motiontool.search.patterns import nearest
 
@@ -21,9 +21,9 @@ class PhaseCorrelation(Search):
     def __init__(self, window: int, peaks: int) -> None:
         self.window, self.count = window, peaks
 
-    def prepare(self, scene: Scene) -> None:
-        side = max(16, self.window * scene.size)
-        self.peaks = correlation_peaks(scene, side, self.count).astype(np.intc)
+    def prepare(self, pair: Pair) -> None:
+        side = max(16, self.window * pair.size)
+        self.peaks = correlation_peaks(pair, side, self.count).astype(np.intc)
 
     def search(self, block: Block) -> None:
         for rank in range(self.peaks.shape[2]):

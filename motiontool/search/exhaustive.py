@@ -2,8 +2,8 @@
 
 from motiontool.core.block import Block
 from motiontool.core.bounds import SumBounds
+from motiontool.core.pair import Pair
 from motiontool.core.scan import Search
-from motiontool.core.scene import Scene
 from motiontool.search.patterns import descend
 
 
@@ -23,8 +23,8 @@ class SuccessiveElimination(Search):
     def __init__(self) -> None:
         self.levels = 1
 
-    def prepare(self, scene: Scene) -> None:
-        self.bounds = SumBounds(scene)
+    def prepare(self, pair: Pair) -> None:
+        self.bounds = SumBounds(pair)
 
     def search(self, block: Block) -> None:
         self.bounds.probe_survivors(block, self.levels)

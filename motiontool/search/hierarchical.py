@@ -1,9 +1,9 @@
 """Coarse-to-fine search on a pyramid."""
 
 from motiontool.core.block import Block
+from motiontool.core.pair import Pair
 from motiontool.core.pyramid import Pyramid
 from motiontool.core.scan import Search
-from motiontool.core.scene import Scene
 
 
 class Hierarchical(Search):
@@ -17,8 +17,8 @@ class Hierarchical(Search):
     def __init__(self, levels: int, radius: int) -> None:
         self.levels, self.radius = levels, radius
 
-    def prepare(self, scene: Scene) -> None:
-        self.pyramid = Pyramid(scene, self.levels - 1)
+    def prepare(self, pair: Pair) -> None:
+        self.pyramid = Pyramid(pair, self.levels - 1)
 
     def search(self, block: Block) -> None:
         top = self.pyramid.top

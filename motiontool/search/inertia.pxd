@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, int64_t
 
 from motiontool.core.block cimport Block
 from motiontool.core.scan cimport Search
-from motiontool.core.scene cimport Scene
+from motiontool.core.pair cimport Pair
 from motiontool.search.patterns cimport descend, nearest, probe_causal_neighbours, small_diamond, step_small_diamond
 
 cdef class Landings:
@@ -12,7 +12,7 @@ cdef class Landings:
     cdef double[::1] cost
     cdef int count
     cdef void add_field(
-        self, Scene scene, const int32_t[:, :] dx, const int32_t[:, :] dy, const int64_t[:, :] cost, double distance
+        self, Pair pair, const int32_t[:, :] dx, const int32_t[:, :] dy, const int64_t[:, :] cost, double distance
     ) noexcept nogil
     @cython.locals(i=int, sums=cython.double[:, :, ::1])
     cpdef weighted_means(self)

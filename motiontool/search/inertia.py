@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motiontool.core.block import Block
+from motiontool.core.pair import Pair
 from motiontool.core.scan import Search
-from motiontool.core.scene import Scene
 from motiontool.search.patterns import descend, nearest, probe_causal_neighbours, small_diamond, step_small_diamond
 
 
@@ -18,22 +18,22 @@ class Landings:
     (`dx[i]`, `dy[i]`) and the `cost[i]` per pixel of its block, and covers `area[i]` pixels.
     """
 
-    def __init__(self, scene: Scene, previous: NDArray[Any] | None) -> None:
-        self.first = np.full((scene.rows, scene.cols), -1, np.intc)
-        self.following, self.dx, self.dy, self.area = np.zeros((4, 4 * scene.rows * scene.cols), np.intc)
-        self.cost = np.zeros(4 * scene.rows * scene.cols)
+    def __init__(self, pair: Pair, previous: NDArray[Any] | None) -> None:
+        self.first = np.full((pair.rows, pair.cols), -1, np.intc)
+        self.following, self.dx, self.dy, self.area = np.zeros((4, 4 * pair.rows * pair.cols), np.intc)
+        self.cost = np.zeros(4 * pair.rows * pair.cols)
         self.count = 0
         if previous is not None:
-            self.add_field(scene, previous["dx"], previous["dy"], previous["cost"], scene.settings.distance)
+            self.add_field(pair, previous["dx"], previous["dy"], previous["cost"], pair.settings.distance)
 
-    def add_field(self, scene: Scene, dx: NDArray[Any], dy: NDArray[Any], cost: NDArray[Any], distance: float) -> None:
-        size = scene.size
-        for row in range(scene.rows - 1, -1, -1):
-            for col in range(scene.cols - 1, -1, -1):
-                w, h = min(size, scene.width - col * size), min(size, scene.height - row * size)
+    def add_field(self, pair: Pair, dx: NDArray[Any], dy: NDArray[Any], cost: NDArray[Any], distance: float) -> None:
+        size = pair.size
+        for row in range(pair.rows - 1, -1, -1):
+            for col in range(pair.cols - 1, -1, -1):
+                w, h = min(size, pair.width - col * size), min(size, pair.height - row * size)
                 # A vector points back over `distance` frames, and the block moves on by one.
                 x, y = col * size - nearest(dx[row, col] / distance), row * size - nearest(dy[row, col] / distance)
-                left, right, top, bottom = max(x, 0), min(x + w, scene.width), max(y, 0), min(y + h, scene.height)
+                left, right, top, bottom = max(x, 0), min(x + w, pair.width), max(y, 0), min(y + h, pair.height)
                 if left >= right or top >= bottom:
                     continue
                 for under_row in range(top // size, (bottom - 1) // size + 1):
@@ -77,11 +77,11 @@ class AdaptiveRegion(Search):
     def __init__(self, offset: int) -> None:
         self.offset = offset
 
-    def prepare(self, scene: Scene) -> None:
-        self.landings = Landings(scene, scene.previous_motion)
-        regions, sizes = np.zeros((2, scene.rows, scene.cols), np.intc)
+    def prepare(self, pair: Pair) -> None:
+        self.landings = Landings(pair, pair.previous_motion)
+        regions, sizes = np.zeros((2, pair.rows, pair.cols), np.intc)
         self.regions, self.sizes = regions, sizes
-        scene.diagnostics.update(regions=regions, region_size=sizes)
+        pair.diagnostics.update(regions=regions, region_size=sizes)
 
     def search(self, block: Block) -> None:
         block.probe(0, 0)  # It lies in every region.
@@ -109,8 +109,8 @@ class ElasticDiamond(Search):
     def __init__(self, threshold: int) -> None:
         self.threshold = threshold
 
-    def prepare(self, scene: Scene) -> None:
-        self.landings = Landings(scene, scene.previous_motion)
+    def prepare(self, pair: Pair) -> None:
+        self.landings = Landings(pair, pair.previous_motion)
 
     def search(self, block: Block) -> None:
         dx = dy = largest = 0

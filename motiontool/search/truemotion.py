@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motiontool.core.block import Block
+from motiontool.core.pair import Pair
 from motiontool.core.pyramid import Pyramid
 from motiontool.core.scan import Search
-from motiontool.core.scene import Scene
 from motiontool.search.truemotion_grids import cell_means, enlarged_field
 from motiontool.subpel.matcher import Matcher
 
@@ -31,25 +31,25 @@ class TrueMotion(Search):
     def __init__(self, smoothness: float, contrast: float, overlap: int, trust: float) -> None:
         self.smoothness, self.contrast, self.overlap, self.trust = smoothness, contrast, overlap, trust
 
-    def prepare(self, scene: Scene) -> None:
+    def prepare(self, pair: Pair) -> None:
         # The top level is searched in full, so it should have about four pixels of range.
-        pyramid = Pyramid(scene, max(2, (scene.settings.range - 1).bit_length() - 2))
+        pyramid = Pyramid(pair, max(2, (pair.settings.range - 1).bit_length() - 2))
         compared, vectors, parent_cell = 0, np.zeros((1, 1, 2), np.intc), 1
         for level in range(pyramid.top, -1, -1):
-            cell, reach = 4 if level else scene.size, -(-scene.search_range >> level)
+            cell, reach = 4 if level else pair.size, -(-pair.search_range >> level)
             current, reference = pyramid.current[level], pyramid.reference[level]
             matcher = Matcher(current, reference.padded(reach + 1), cell, self.overlap if cell == 4 else 0)
             vectors = enlarged_field(vectors, parent_cell, matcher.rows, matcher.cols, cell)
             field = Level(matcher, vectors, cell_means(current, cell), reach, self.contrast, self.trust)
             if level == pyramid.top:
                 field.search_in_full()
-            finest = 1 if level == 0 and scene.settings.precision == 8 else 2
+            finest = 1 if level == 0 and pair.settings.precision == 8 else 2
             field.sweep(0, False, 4 if level else 2, finest, True)
             field.sweep(self.smoothness, True, 2, finest, True)
             field.sweep(self.smoothness, False, 2, finest, False)
             compared, parent_cell = compared + matcher.compared, cell
         self.vectors = vectors
-        self.unpaid = np.full((scene.rows, scene.cols), compared / (scene.width * scene.height))
+        self.unpaid = np.full((pair.rows, pair.cols), compared / (pair.width * pair.height))
 
     def search(self, block: Block) -> None:
         row, col = block.row, block.col

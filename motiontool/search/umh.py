@@ -1,8 +1,8 @@
 """Unsymmetrical-cross multi-hexagon search, as in version 12.2 of the H.264 reference encoder."""
 
 from motiontool.core.block import Block
+from motiontool.core.pair import Pair
 from motiontool.core.scan import Search
-from motiontool.core.scene import Scene
 from motiontool.core.settings import DEFAULT_QP
 from motiontool.search.patterns import probe_neighbour, small_diamond, step_hexagon, step_small_diamond
 
@@ -56,9 +56,9 @@ class MultiHexagon(Search):
     def __init__(self, dynamic_range: bool) -> None:
         self.dynamic_range = dynamic_range
 
-    def prepare(self, scene: Scene) -> None:
-        qp = DEFAULT_QP if scene.settings.qp is None else scene.settings.qp
-        self.scale = (0.7 + 0.3 * (scene.width // 176)) * (1 - 0.9 * qp / 51)
+    def prepare(self, pair: Pair) -> None:
+        qp = DEFAULT_QP if pair.settings.qp is None else pair.settings.qp
+        self.scale = (0.7 + 0.3 * (pair.width // 176)) * (1 - 0.9 * qp / 51)
 
     def search(self, block: Block) -> None:
         reach = self.reach(block)

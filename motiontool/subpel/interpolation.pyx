@@ -95,14 +95,14 @@ cdef class Interpolator:
     cpdef void probe(self, Block block, int fine_dx, int fine_dy) noexcept nogil:
         """Offers the block a position between pixels, if that lies in its window."""
         cdef Buffer buffer
-        if block.scene.target is self.plane and block.allows_fine(fine_dx, fine_dy):
+        if block.pair.target is self.plane and block.allows_fine(fine_dx, fine_dy):
             area = self.predict(8 * block.x + fine_dx, 8 * block.y + fine_dy, block.width, block.height, &buffer)
             block.accept_fine(fine_dx, fine_dy, block.measure(area.data, area.stride))
 
     cpdef void measure(self, Block block) noexcept nogil:
         """Finds the true distortion at the block's final vector."""
         cdef Buffer buffer
-        if block.scene.target is not self.plane:
+        if block.pair.target is not self.plane:
             return
         area = self.predict(8 * block.x + block.fine_dx, 8 * block.y + block.fine_dy, block.width, block.height,
                             &buffer)
@@ -110,13 +110,13 @@ cdef class Interpolator:
 
     def measure_field(self, Block block not None):
         """Fills in the distortions that a model of the costs left open."""
-        if block.scene.target is not self.plane:
-            raise ValueError("The block belongs to another scene.")
+        if block.pair.target is not self.plane:
+            raise ValueError("The block belongs to another pair.")
         with nogil:
-            for i in range(<Py_ssize_t>block.scene.rows * block.scene.cols):
-                motion = &block.scene.grid[i]
+            for i in range(<Py_ssize_t>block.pair.rows * block.pair.cols):
+                motion = &block.pair.grid[i]
                 if (motion.fine_dx | motion.fine_dy) & 7:
-                    block.start(i % block.scene.cols, i // block.scene.cols)
+                    block.start(i % block.pair.cols, i // block.pair.cols)
                     block.fine_dx, block.fine_dy = motion.fine_dx, motion.fine_dy
                     self.measure(block)
                     motion.distortion = block.fine_distortion

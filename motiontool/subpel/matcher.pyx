@@ -44,18 +44,18 @@ cdef class Matcher:
 
     cpdef double error(self, int fine_dx, int fine_dy) noexcept nogil:
         """The window's mean absolute difference at a vector in eighths of a pixel. Recent ones are remembered."""
-        cdef Area[2] pair
+        cdef Area[2] sources
         fine_dx, fine_dy = min(max(fine_dx, -LONGEST), LONGEST), min(max(fine_dy, -LONGEST), LONGEST)
         cdef int key = (fine_dy + LONGEST) << 15 | (fine_dx + LONGEST + 1)
         slot = &self.slots[<uint32_t>(key * 2654435761U) >> 32 - SLOT_BITS]
         if slot.key != key:
-            if not self.reference.find_pair(8 * self.x + fine_dx, 8 * self.y + fine_dy, self.w, self.h, pair):
-                pair[0] = pair[1] = self.reference.predict(
+            if not self.reference.find_pair(8 * self.x + fine_dx, 8 * self.y + fine_dy, self.w, self.h, sources):
+                sources[0] = sources[1] = self.reference.predict(
                     8 * self.x + fine_dx, 8 * self.y + fine_dy, self.w, self.h, &self.buffer
                 )
             slot.key, slot.total = key, self.current.kernels.sad_of_mean(
-                address(self.current, self.x, self.y), self.current.stride, pair[0].data, pair[0].stride,
-                self.w, self.h, pair[1].data, pair[1].stride,
+                address(self.current, self.x, self.y), self.current.stride, sources[0].data, sources[0].stride,
+                self.w, self.h, sources[1].data, sources[1].stride,
             )
             self.compared += self.w * self.h
         return slot.total * self.scale

@@ -1,14 +1,14 @@
 """From a block's whole-pixel winner to its final vector. Fine positions are in eighths of a pixel."""
 
 from motiontool.core.block import Block
+from motiontool.core.pair import Pair
 from motiontool.core.scan import Refiner
-from motiontool.core.scene import Scene
 from motiontool.subpel.interpolation import Interpolator
 
 
 class Interpolating(Refiner):
-    def __init__(self, scene: Scene, interpolator: Interpolator) -> None:
-        self.finest, self.interpolator = 8 // scene.settings.precision, interpolator
+    def __init__(self, pair: Pair, interpolator: Interpolator) -> None:
+        self.finest, self.interpolator = 8 // pair.settings.precision, interpolator
 
     def measure(self, block: Block) -> None:
         self.interpolator.measure(block)
@@ -48,8 +48,8 @@ class Modelling(Refiner):
     blocks, so threads may share it.
     """
 
-    def __init__(self, scene: Scene, model: int) -> None:
-        self.finest, self.model = 8 // scene.settings.precision, model
+    def __init__(self, pair: Pair, model: int) -> None:
+        self.finest, self.model = 8 // pair.settings.precision, model
 
     def refine(self, block: Block) -> None:
         centre = block.fine_distortion
@@ -97,10 +97,10 @@ class Modelling(Refiner):
         return (after - before) / 2.0, (after + before) / 2.0 - block.distortion_near(0, row)
 
 
-def make_refiner(scene: Scene, interpolator: Interpolator) -> Refiner | None:
-    method = scene.settings.subpel
-    if scene.settings.precision == 1:
+def make_refiner(pair: Pair, interpolator: Interpolator) -> Refiner | None:
+    method = pair.settings.subpel
+    if pair.settings.precision == 1:
         return None
     if method.startswith("model"):
-        return Modelling(scene, int(method.removeprefix("model")))
-    return Halving(scene, interpolator) if method == "hfps" else Exhaustive(scene, interpolator)
+        return Modelling(pair, int(method.removeprefix("model")))
+    return Halving(pair, interpolator) if method == "hfps" else Exhaustive(pair, interpolator)

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motiontool.core.frame import Frame, Samples
-from motiontool.io.formats import PixelFormat, planar
-from motiontool.io.geometry import Size
-from motiontool.io.source import DEFAULT_RATE, ClipInfo
+from motiontool.io.clips.formats import PixelFormat, planar
+from motiontool.io.clips.geometry import Size
+from motiontool.io.clips.source import DEFAULT_RATE, ClipInfo
 from motiontool.synth.scenes import SCENES, Layer, Stage
 
 Points = NDArray[np.complex128]

@@ -1,1 +1,1 @@
-"""Pictures, plots, tables for papers, and the HTML report."""
+"""Pictures of one frame's motion. They know no experiment."""

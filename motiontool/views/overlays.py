@@ -12,11 +12,11 @@ from PIL import Image, ImageDraw
 from motiontool.analysis.metrics import mean_squared_error, psnr
 from motiontool.core.field import row_at_each_pixel
 from motiontool.errors import InputError
-from motiontool.io.colour import to_rgb
+from motiontool.io.clips.colour import to_rgb
 from motiontool.search.cast_analysis import REGION_NAMES
 from motiontool.search.catme_analysis import CLASS_NAMES
 from motiontool.views import canvas
-from motiontool.views.shots import Shot
+from motiontool.views.frame_view import FrameView
 
 ARROW, OUTLINE = (255, 225, 60), (0, 0, 0)
 FARTHER, OPPOSITE = (255, 120, 200), (80, 230, 255)
@@ -48,14 +48,14 @@ class Painter:
         self._zoom, self._full_range = zoom or 0, full_range
         self._tops: dict[str, float] = {}
 
-    def arrows(self, shot: Shot) -> Image.Image:
-        picture = self._enlarged(shot, to_rgb(shot.current, self._full_range), Image.Resampling.BICUBIC)
+    def arrows(self, shown: FrameView) -> Image.Image:
+        picture = self._enlarged(shown, to_rgb(shown.current, self._full_range), Image.Resampling.BICUBIC)
         layer = Image.new("RGBA", (picture.width * SMOOTHING, picture.height * SMOOTHING))
         draw, scale = ImageDraw.Draw(layer), self._zoom * SMOOTHING
-        rows = shot.table[["ref", "x", "y", "w", "h", "dx", "dy"]].tolist()
-        if shot.is_partitioned:
-            self._outline_partitions(draw, shot, scale)
-        weight = 2 if min(shot.block, 16) * self._zoom >= 32 else 1
+        rows = shown.table[["ref", "x", "y", "w", "h", "dx", "dy"]].tolist()
+        if shown.is_partitioned:
+            self._outline_partitions(draw, shown, scale)
+        weight = 2 if min(shown.block, 16) * self._zoom >= 32 else 1
         refs = sorted({row[0] for row in rows}, key=lambda ref: (abs(ref), ref))
         colours = {ref: ARROW if ref == refs[0] else FARTHER if ref * refs[0] > 0 else OPPOSITE for ref in refs}
         for is_outline, width in ((True, (weight + 1.5) * SMOOTHING), (False, weight * SMOOTHING)):
@@ -69,61 +69,61 @@ class Painter:
             key = canvas.swatch_key(
                 ("nearest reference", "a farther one", "the other direction"), (ARROW, FARTHER, OPPOSITE)
             )
-        return canvas.framed(picture, self._caption(shot, "vectors"), key)
+        return canvas.framed(picture, self._caption(shown, "vectors"), key)
 
-    def flow(self, shot: Shot) -> Image.Image:
-        top = self._top("flow", np.hypot(shot.table["dx"], shot.table["dy"]))
-        colours = wheel_colours(shot.table["dx"][None] / top, shot.table["dy"][None] / top)[0]
+    def flow(self, shown: FrameView) -> Image.Image:
+        top = self._top("flow", np.hypot(shown.table["dx"], shown.table["dy"]))
+        colours = wheel_colours(shown.table["dx"][None] / top, shown.table["dy"][None] / top)[0]
         key, draw = canvas.blank_key(76)
         dy, dx = np.mgrid[-1:1:66j, -1:1:66j]
         key.paste(Image.fromarray(wheel_colours(dx, dy)), (8, 5), Image.fromarray(np.hypot(dx, dy) <= 1))
         text = f"Hue: the direction towards the reference.\nWhite is at rest, and the rim {top:g} pixels or more."
         draw.text((86, 20), text, canvas.INK, canvas.font(14))
-        return canvas.framed(self._enlarged(shot, self._spread(shot, colours)), self._caption(shot, "flow"), key)
+        return canvas.framed(self._enlarged(shown, self._spread(shown, colours)), self._caption(shown, "flow"), key)
 
-    def residual(self, shot: Shot) -> Image.Image:
-        limit = 64 << (shot.current.depth - 8)
-        difference = shot.current.y.astype(np.int32) - shot.prediction.y
-        picture = self._enlarged(shot, canvas.coloured(0.5 + difference / (2 * limit), "gray"))
+    def residual(self, shown: FrameView) -> Image.Image:
+        limit = 64 << (shown.current.depth - 8)
+        difference = shown.current.y.astype(np.int32) - shown.prediction.y
+        picture = self._enlarged(shown, canvas.coloured(0.5 + difference / (2 * limit), "gray"))
         key = canvas.scale_key("gray", f"-{limit}", f"+{limit}", "Frame minus prediction, luma")
-        return canvas.framed(picture, self._caption(shot, "residual"), key)
+        return canvas.framed(picture, self._caption(shown, "residual"), key)
 
-    def cost(self, shot: Shot) -> Image.Image:
-        return self._heat_map(shot, "cost", "Cost of each block")
+    def cost(self, shown: FrameView) -> Image.Image:
+        return self._heat_map(shown, "cost", "Cost of each block")
 
-    def points(self, shot: Shot) -> Image.Image:
-        return self._heat_map(shot, "points", "Search points of each block")
+    def points(self, shown: FrameView) -> Image.Image:
+        return self._heat_map(shown, "points", "Search points of each block")
 
-    def classes(self, shot: Shot) -> Image.Image:
-        kind = next((kind for kind in CLASS_COLOURS if kind in shot.diagnostics), None)
+    def classes(self, shown: FrameView) -> Image.Image:
+        kind = next((kind for kind in CLASS_COLOURS if kind in shown.diagnostics), None)
         if kind is None:
-            raise InputError(f"{shot.source} does not classify blocks. Use --view classes with -a catme or -a cast.")
-        grid, colours = shot.diagnostics[kind], CLASS_COLOURS[kind]
-        height, width = shot.current.y.shape
-        tint = np.array(colours, np.uint8)[grid].repeat(shot.block, 0).repeat(shot.block, 1)[:height, :width]
+            raise InputError(f"{shown.source} does not classify blocks. Use --view classes with -a catme or -a cast.")
+        grid, colours = shown.diagnostics[kind], CLASS_COLOURS[kind]
+        height, width = shown.current.y.shape
+        tint = np.array(colours, np.uint8)[grid].repeat(shown.block, 0).repeat(shown.block, 1)[:height, :width]
         key = canvas.swatch_key(CLASS_NAMES if kind == "class" else REGION_NAMES, colours)
-        caption = self._caption(shot, "a cut" if shot.diagnostics.get("cut") else "classes")
-        return canvas.framed(self._tinted(shot, tint, 0.5), caption, key)
+        caption = self._caption(shown, "a cut" if shown.diagnostics.get("cut") else "classes")
+        return canvas.framed(self._tinted(shown, tint, 0.5), caption, key)
 
-    def panel(self, shot: Shot) -> Image.Image:
-        prediction = self._enlarged(shot, to_rgb(shot.prediction, self._full_range))
+    def panel(self, shown: FrameView) -> Image.Image:
+        prediction = self._enlarged(shown, to_rgb(shown.prediction, self._full_range))
         key = canvas.text_key("The reference, moved block by block.")
-        views = [self.arrows(shot), canvas.framed(prediction, self._caption(shot, "prediction"), key)]
-        views += [self.flow(shot), self.residual(shot)]
+        views = [self.arrows(shown), canvas.framed(prediction, self._caption(shown, "prediction"), key)]
+        views += [self.flow(shown), self.residual(shown)]
         width, height = views[0].size
         page = Image.new("RGB", (2 * width + 8, height + views[2].height), canvas.PAPER)
         for number, view in enumerate(views):
             page.paste(view, (number % 2 * (width + 8), number // 2 * height))
         return page
 
-    def _heat_map(self, shot: Shot, column: str, text: str) -> Image.Image:
-        top = self._top(column, shot.table[column])
-        heat = self._spread(shot, canvas.coloured(shot.table[column] / top, "inferno"))
+    def _heat_map(self, shown: FrameView, column: str, text: str) -> Image.Image:
+        top = self._top(column, shown.table[column])
+        heat = self._spread(shown, canvas.coloured(shown.table[column] / top, "inferno"))
         key = canvas.scale_key("inferno", "0", f"{top:g} or more", text)
-        return canvas.framed(self._tinted(shot, heat, 0.8), self._caption(shot, column), key)
+        return canvas.framed(self._tinted(shown, heat, 0.8), self._caption(shown, column), key)
 
-    def _outline_partitions(self, draw: ImageDraw.ImageDraw, shot: Shot, scale: int) -> None:
-        for x, y, w, h in shot.table[["x", "y", "w", "h"]].tolist():
+    def _outline_partitions(self, draw: ImageDraw.ImageDraw, shown: FrameView, scale: int) -> None:
+        for x, y, w, h in shown.table[["x", "y", "w", "h"]].tolist():
             draw.rectangle((x * scale, y * scale, (x + w) * scale, (y + h) * scale), outline=(255, 255, 255, 150))
 
     def _top(self, name: str, values: NDArray[Any]) -> float:
@@ -131,22 +131,26 @@ class Painter:
         self._tops[name] = max(self._tops.get(name, 0), canvas.round_up(float(np.percentile(values, 98))))
         return self._tops[name]
 
-    def _spread(self, shot: Shot, colours: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    def _spread(self, shown: FrameView, colours: NDArray[np.uint8]) -> NDArray[np.uint8]:
         """From a colour for each row to one for each pixel."""
-        return colours[row_at_each_pixel(shot.table)]
+        return colours[row_at_each_pixel(shown.table)]
 
-    def _tinted(self, shot: Shot, tint: NDArray[np.uint8], share: float) -> Image.Image:
-        grey = (shot.current.y >> np.uint8(shot.current.depth - 8))[..., None]
-        return self._enlarged(shot, (share * tint + (1 - share) * grey).astype(np.uint8))
+    def _tinted(self, shown: FrameView, tint: NDArray[np.uint8], share: float) -> Image.Image:
+        grey = (shown.current.y >> np.uint8(shown.current.depth - 8))[..., None]
+        return self._enlarged(shown, (share * tint + (1 - share) * grey).astype(np.uint8))
 
-    def _enlarged(self, shot: Shot, rgb: NDArray[np.uint8], method: int = Image.Resampling.NEAREST) -> Image.Image:
+    def _enlarged(
+        self, shown: FrameView, rgb: NDArray[np.uint8], method: int = Image.Resampling.NEAREST
+    ) -> Image.Image:
         height, width = rgb.shape[:2]
-        self._zoom = self._zoom or automatic_zoom(width, height, shot.block)
+        self._zoom = self._zoom or automatic_zoom(width, height, shown.block)
         return Image.fromarray(rgb).resize((width * self._zoom, height * self._zoom), method)
 
-    def _caption(self, shot: Shot, view: str) -> str:
-        quality = psnr(mean_squared_error(shot.current.y, shot.prediction.y, shot.current.depth), shot.current.depth)
-        return f"{shot.source}, frame {shot.current.index}: {view}. {quality:.2f} dB"
+    def _caption(self, shown: FrameView, view: str) -> str:
+        quality = psnr(
+            mean_squared_error(shown.current.y, shown.prediction.y, shown.current.depth), shown.current.depth
+        )
+        return f"{shown.source}, frame {shown.current.index}: {view}. {quality:.2f} dB"
 
 
 def _draw_arrow(draw: ImageDraw.ImageDraw, start: complex, vector: complex, colour: canvas.Colour, width: int) -> None:

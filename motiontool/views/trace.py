@@ -7,13 +7,13 @@ from PIL import Image, ImageDraw
 
 from motiontool.analysis.trace import Trace
 from motiontool.views import canvas
-from motiontool.views.shots import Shot
+from motiontool.views.frame_view import FrameView
 
 SIDE, MARGIN = 720, 40
 WINNER, PATH = (213, 94, 0), (255, 150, 70)
 
 
-def trace_view(shot: Shot, trace: Trace) -> Image.Image:
+def trace_view(frame: FrameView, trace: Trace) -> Image.Image:
     # A wide window is cut down to the visited part, so that the numbers stay readable.
     full_reach = len(trace.surface) // 2
     reach = min(full_reach, max(7, 2 + max(max(abs(dx), abs(dy)) for dx, dy, _ in trace.visits)))
@@ -52,7 +52,7 @@ def trace_view(shot: Shot, trace: Trace) -> Image.Image:
     draw.rectangle((x - cell / 2 - 1, y - cell / 2 - 1, x + cell / 2, y + cell / 2), outline="white", width=2)
 
     caption = (
-        f"{shot.source}, frame {shot.current.index}, block at {trace.corner}: "
+        f"{frame.source}, frame {frame.current.index}, block at {trace.corner}: "
         f"{len(trace.visits)} positions, ending at {trace.winner}"
     )
     text = "Cost. Square: lowest. Orange: result."

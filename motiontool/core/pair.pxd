@@ -1,0 +1,40 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+
+from motiontool.core.plane cimport Plane
+
+
+# One block's result. MOTION in pair.pyx describes the same layout to NumPy.
+cdef struct Motion:
+    int32_t dx, dy            # the whole-pixel winner
+    int32_t fine_dx, fine_dy  # the final vector, in eighths of a pixel
+    int64_t cost              # of the whole-pixel winner
+    int64_t distortion, rate  # of the final vector
+    double points, subpel_points
+    int64_t done
+
+
+cdef enum Kernel:
+    SAD, SSD, SATD, SUBSAD, MISMATCHES
+
+
+@cython.final
+cdef class Pair:
+    cdef readonly Plane current, reference
+    cdef readonly object settings
+    cdef readonly int width, height, depth, size, search_range, cols, rows
+    cdef readonly bint extend, has_history
+    cdef readonly dict diagnostics
+    cdef readonly list trace
+    cdef public Py_ssize_t traced
+
+    # What the evaluator compares: the pictures or their bit planes, padded as the settings ask.
+    cdef readonly Plane source, target
+    cdef Kernel kernel
+    cdef bint bit_planes
+    cdef int tolerance, rate_shift
+    cdef readonly int64_t rate_weight
+    cdef readonly object previous_motion
+    cdef bytearray motion_store
+    cdef Motion *grid
+    cdef const Motion *history

@@ -1,0 +1,86 @@
+"""One pair of pictures under search, with the results so far and those of the previous pair."""
+
+cimport cython
+
+import numpy as np
+
+from motiontool.core.kernels cimport MT_MAX_BLOCK
+
+from motiontool.core.bitplanes import TRANSFORMS
+from motiontool.core.costs import COSTS, rate_weight
+from motiontool.core.settings import MAX_RANGE
+from motiontool.errors import InputError
+
+KERNELS = {"sad": SAD, "ssd": SSD, "satd": SATD, "subsad": SUBSAD, "mismatches": MISMATCHES}
+MOTION = np.dtype(
+    [(name, "i4") for name in ("dx", "dy", "fine_dx", "fine_dy")]
+    + [("cost", "i8"), ("distortion", "i8"), ("rate", "i8"), ("points", "f8"), ("subpel_points", "f8"), ("done", "i8")]
+)
+assert MOTION.itemsize == sizeof(Motion)
+
+
+@cython.final
+cdef class Pair:
+    """`history` is the `motion` of the previous pair, or None on the first."""
+
+    def __cinit__(self, Plane current not None, Plane reference not None, settings, history=None):
+        cdef const unsigned char[:, ::1] earlier
+        current.require_same_format(reference)
+        self.current = current
+        self.reference = reference
+        self.settings = settings
+        self.width, self.height, self.depth = current.width, current.height, current.depth
+        self.size = settings.block
+        self.search_range = settings.range
+        if not (0 < self.size <= MT_MAX_BLOCK and 0 <= self.search_range <= MAX_RANGE):
+            raise InputError(f"Block {self.size} with range {self.search_range} is past the limits.")
+        self.extend = settings.border == "extend"
+        self.cols = -(-self.width // self.size)
+        self.rows = -(-self.height // self.size)
+        self.diagnostics = {}
+        self.trace = []
+        self.traced = -1
+
+        self.kernel = KERNELS[COSTS[settings.cost].kernel]
+        self.bit_planes = COSTS[settings.cost].bit_planes
+        self.rate_weight = rate_weight(settings.qp, settings.cost, self.depth)
+        self.rate_shift = 0 if settings.precision == 8 else 1  # From eighths to the unit that vectors are coded in.
+        if self.bit_planes:
+            transform = TRANSFORMS[settings.cost]
+            current = Plane(transform(current.array, self.depth), 8)
+            reference = Plane(transform(reference.array, self.depth), 8)
+        else:
+            self.tolerance = settings.mpc_threshold << (self.depth - 8)
+        self.source = current
+        self.target = reference.padded(self.search_range if self.extend else 0)
+
+        self.motion_store = bytearray(<Py_ssize_t>self.rows * self.cols * sizeof(Motion))
+        self.grid = <Motion *><char *>self.motion_store
+        self.has_history = history is not None
+        if self.has_history:
+            if history.shape != (self.rows, self.cols) or history.dtype != MOTION:
+                raise InputError("The previous field has another size. Use one frame size and block throughout.")
+            self.previous_motion = np.ascontiguousarray(history)
+            earlier = self.previous_motion.view(np.uint8)
+            self.history = <const Motion *>&earlier[0, 0]
+
+    def results(self):
+        """The final vectors in eighths of a pixel, the costs, the points and the fractional points, as new arrays."""
+        shape = self.rows, self.cols
+        arrays = np.empty(shape + (2,), np.int32), np.empty(shape, np.int64), np.empty(shape), np.empty(shape)
+        cdef int32_t[:, :, ::1] vectors = arrays[0]
+        cdef int64_t[:, ::1] costs = arrays[1]
+        cdef double[:, ::1] points = arrays[2], subpel_points = arrays[3]
+        cdef const Motion *motion = self.grid
+        for row in range(self.rows):
+            for col in range(self.cols):
+                vectors[row, col, 0], vectors[row, col, 1] = motion.fine_dx, motion.fine_dy
+                costs[row, col] = motion.distortion + motion.rate
+                points[row, col], subpel_points[row, col] = motion.points, motion.subpel_points
+                motion += 1
+        return arrays
+
+    @property
+    def motion(self):
+        """Each block's result, as a (rows, cols) view."""
+        return np.frombuffer(self.motion_store, MOTION).reshape(self.rows, self.cols)

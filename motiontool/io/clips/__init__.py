@@ -1,0 +1,1 @@
+"""Frames in and out: raw video, Y4M, pictures, stacks and compressed video."""

@@ -1,0 +1,82 @@
+"""Writes RGB pictures as one PNG, numbered PNGs, a GIF or a Y4M clip."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from motiontool.core.frame import Frame
+from motiontool.errors import InputError
+from motiontool.io.atomic import output_file
+from motiontool.io.clips.colour import from_rgb
+from motiontool.io.clips.discovery import NUMBER_FIELD
+from motiontool.io.clips.formats import planar
+from motiontool.io.clips.source import ClipInfo
+from motiontool.io.clips.y4m import Y4mWriter
+
+PictureWriter = Callable[[int, NDArray[np.uint8]], None]
+
+
+def png_bytes(picture: NDArray[Any]) -> bytes:
+    import imageio.v3
+
+    return imageio.v3.imwrite("<bytes>", picture, extension=".png", plugin="pillow")
+
+
+def holds_one_picture(path: Path) -> bool:
+    return path.suffix.lower() == ".png" and not NUMBER_FIELD.search(path.name)
+
+
+@contextmanager
+def picture_writer(path: Path, info: ClipInfo, inputs: Collection[Path]) -> Iterator[PictureWriter]:
+    """The function takes a frame's number and its picture."""
+    suffix = ".y4m" if str(path) == "-" else path.suffix.lower()
+    if suffix == ".png":
+
+        def write_png(index: int, picture: NDArray[np.uint8]) -> None:
+            name = NUMBER_FIELD.sub(lambda field: format(index, field[1]), path.name)
+            with output_file(path.with_name(name), inputs) as file:
+                file.write(png_bytes(picture))
+
+        yield write_png
+    elif suffix == ".gif":
+        with output_file(path, inputs) as file:
+            gif = _GifWriter(file, float(info.fps))
+            yield gif.write
+            file.write(b";")
+    elif suffix == ".y4m":
+        with output_file(path, inputs) as file:
+            clip = Y4mWriter(
+                file, dataclasses.replace(info, format=planar("444"), interlacing="p", colour_range="LIMITED")
+            )
+
+            def write_frame(index: int, picture: NDArray[np.uint8]) -> None:
+                y, u, v = from_rgb(picture, 8, full_range=False)
+                clip.write(Frame(y, u, v, chroma_shift=(0, 0)))
+
+            yield write_frame
+    else:
+        raise InputError(f"{path}: cannot write '{suffix}' pictures. Use name.png, name%03d.png, name.gif or name.y4m.")
+
+
+class _GifWriter:
+    """Frame by frame: imageio's GIF writer would keep the whole clip in memory."""
+
+    def __init__(self, file: IO[bytes], fps: float) -> None:
+        self.file, self.has_header = file, False
+        self.milliseconds = min(max(20, 10 * round(100 / fps)), 60_000)  # Browsers slow down anything faster.
+
+    def write(self, index: int, picture: NDArray[np.uint8]) -> None:
+        from PIL import GifImagePlugin, Image
+
+        image = Image.fromarray(picture).quantize(dither=Image.Dither.NONE)
+        if not self.has_header:
+            self.file.writelines(GifImagePlugin.getheader(image, info={"loop": 0, "optimize": False})[0])
+            self.has_header = True
+        self.file.writelines(GifImagePlugin.getdata(image, duration=self.milliseconds, include_color_table=True))

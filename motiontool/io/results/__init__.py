@@ -1,0 +1,1 @@
+"""Vector files, tables, exports and result folders."""

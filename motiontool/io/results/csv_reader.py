@@ -1,0 +1,131 @@
+"""Reads our CSV files back, also after a spreadsheet has saved them."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import math
+import re
+import unicodedata
+from collections.abc import Collection, Iterator
+from itertools import chain, islice
+from pathlib import Path
+from typing import Self
+
+from motiontool.errors import InputError
+from motiontool.io.clips.stream import open_input
+from motiontool.io.results.tables import FORMULA_STARTS
+
+MAX_TITLE_LINES = 50
+MAX_LINE_CHARACTERS = 1 << 16
+DELIMITERS = ",;\t|"
+NUMBER = re.compile(r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?|inf(?:inity)?|nan)", re.IGNORECASE)
+# 1,234 and 1.234 alike: a decimal in one country, thousands in another.
+GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+
+def detect_encoding(head: bytes) -> str:
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if head[1:4:2] == b"\0\0":
+        return "utf-16-le"
+    return "utf-16-be" if head[0:4:2] == b"\0\0" else "utf-8-sig"
+
+
+class CsvReader:
+    """The rows under the line that names every `required` column, whatever their order and letter case."""
+
+    def __init__(self, path: Path, required: Collection[str]) -> None:
+        self.path = path
+        self.line = 0
+        binary = open_input(path)
+        # Undecodable bytes are kept, so that only a cell that is really used can be an error.
+        self._file = io.TextIOWrapper(binary, detect_encoding(binary.peek(4)), "replace", newline="")
+        try:
+            self._find_header(required)
+        except BaseException:
+            self._file.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._file.close()
+
+    def __iter__(self) -> Iterator[list[str]]:
+        width, first_line = len(self._header), self.line
+        parser = csv.reader(self._lines(), delimiter=self._delimiter, skipinitialspace=True)
+        try:
+            for cells in parser:
+                self.line = first_line + parser.line_num
+                if not "".join(cells).strip(" \t\x1a\ufeff") or cells == self._header:
+                    continue
+                if len(cells) < self._needed or any(map(str.strip, cells[width:])):
+                    raise self.error(
+                        f"there are {len(cells)} cells under {width} column names",
+                        "Restore the row; with decimal commas, separate the cells by semicolons.",
+                    )
+                yield cells if len(cells) >= width else cells + [""] * (width - len(cells))
+        except csv.Error as error:
+            raise self.error(f"this is not CSV ({error})", "Save the table as CSV again.") from None
+
+    def error(self, cause: str, remedy: str) -> InputError:
+        return InputError(f"{self.path}, line {self.line}: {cause}. {remedy}")
+
+    def text(self, cells: list[str], column: str) -> str:
+        text = unicodedata.normalize("NFC", cells[self.columns[column]].strip())
+        if "\ufffd" in text:
+            raise self.error(f"{column} {text!r} is in an unknown encoding", "Save the file as CSV UTF-8.")
+        return text[1:] if text.startswith("'") and text.lstrip("'").startswith(FORMULA_STARTS) else text
+
+    def number(self, cells: list[str], column: str) -> float:
+        written = cells[self.columns[column]].strip()
+        text = written.replace("\u2212", "-").replace("∞", "inf").replace(",", ".").removeprefix("'")
+        if self._delimiter == "," and "," in written and GROUPED.fullmatch(written):
+            raise self._grouped(column, written)
+        if not NUMBER.fullmatch(text):
+            raise self.error(f"{column} is {written[:40]!r}, which is not a number", "Write it plainly, as in -12.5.")
+        return float(text)
+
+    def whole_number(self, cells: list[str], column: str) -> int:
+        written = cells[self.columns[column]].strip()
+        if GROUPED.fullmatch(written):
+            raise self._grouped(column, written)
+        value = self.number(cells, column)
+        if not (math.isfinite(value) and value.is_integer() and abs(value) < 2**31):
+            raise self.error(f"{column} is {written[:40]!r}", "It must be a whole number below 2147483648.")
+        return int(value)
+
+    def _grouped(self, column: str, written: str) -> InputError:
+        return self.error(
+            f"{column} is {written!r}, which may be a decimal or have a thousands separator",
+            "Save the file without thousands separators.",
+        )
+
+    def _lines(self) -> Iterator[str]:
+        return iter(lambda: self._file.readline(MAX_LINE_CHARACTERS), "")
+
+    def _find_header(self, required: Collection[str]) -> None:
+        missing = list(required)
+        for self.line, line in enumerate(islice(self._lines(), MAX_TITLE_LINES), 1):  # noqa: B020
+            for delimiter in DELIMITERS:
+                header = next(chain(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [[]]))
+                names = [re.sub(r"[\s-]+", "_", name.strip("\ufeff#").strip().lower()) for name in header]
+                absent = [name for name in required if name not in names]
+                if absent:
+                    missing = min(missing, absent, key=len)
+                    continue
+                if repeated := [name for name in required if names.count(name) > 1]:
+                    raise self.error(f"there are two columns named {repeated[0]}", "Remove or rename one.")
+                self._header, self._delimiter = header, delimiter
+                self.columns = {name: names.index(name) for name in names}
+                self._needed = 1 + max(self.columns[name] for name in required)
+                return
+        raise InputError(
+            f"{self.path} has no column named {', '.join(missing)}. "
+            f"Give a CSV file whose header names {', '.join(required)}."
+        )

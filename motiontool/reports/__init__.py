@@ -1,0 +1,1 @@
+"""Tables, plots, HTML and JUnit of finished results. Nothing here starts work."""

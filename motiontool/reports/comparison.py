@@ -1,0 +1,63 @@
+"""What the report of a comparison holds."""
+
+from __future__ import annotations
+
+import math
+from itertools import islice
+
+import numpy as np
+
+from motiontool.analysis.summary import FRAME_COLUMNS
+from motiontool.experiments.batch import Job
+from motiontool.experiments.compare import Result, job_rows, means_of
+from motiontool.io.results.folder import file_stem
+from motiontool.reports.curves import Curve, Point
+from motiontool.reports.report import Plot, Section
+from motiontool.reports.tables import comparison_table
+
+MAX_PLOTTED_FRAMES = 1000
+
+
+def comparison_sections(jobs: list[Job], results: list[Result]) -> list[Section]:
+    sequences = list(dict.fromkeys(result.sequence for result in results))
+    means = means_of(results)
+    scope = f"Means over {len(sequences)} sequences" if len(sequences) > 1 else "".join(sequences)
+    by_points = [Point(row.algorithm, row.points_per_block, row.psnr_y_mean) for row in means]
+    by_time = [Point(row.algorithm, 1000 * row.search_seconds / row.frames, row.psnr_y_mean) for row in means]
+    overview = Section(
+        "Overview",
+        f"{scope}. PSNR is that of the luma prediction, and points are per block. Loss and percent are against "
+        f"{jobs[0].spec.label}. Click a heading to sort.",
+        [comparison_table(means, with_sequence=False)],
+        [
+            Plot(
+                "quality-points",
+                "Quality against search points",
+                "trade_off_figure",
+                (scope, by_points, "Search points a block"),
+            ),
+            Plot(
+                "quality-time", "Quality against time", "trade_off_figure", (scope, by_time, "Search time a frame, ms")
+            ),
+        ]
+        if means
+        else [],
+    )
+    sections = [overview]
+    for number, sequence in enumerate(sequences, 1):
+        rows = [result for result in results if result.sequence == sequence]
+        step = math.ceil(max(row.frames for row in rows) / MAX_PLOTTED_FRAMES)
+        curves = [_curve(job, step) for job in jobs if job.summary and job.clip.label == sequence]
+        caption = "PSNR and points of " + ("each frame" if step == 1 else f"one frame in {step}")
+        arguments = (sequence, curves, "Frame", ("Luma PSNR, dB", "Search points a block"))
+        plot = Plot(f"frames-{file_stem(number, sequence)}", caption, "curves_figure", arguments)
+        tables = [comparison_table(rows, with_sequence=False)] if len(sequences) > 1 else []
+        sections.append(Section(sequence, "", tables, [plot]))
+    return sections
+
+
+def _curve(job: Job, step: int) -> Curve:
+    columns = [FRAME_COLUMNS.index(name) for name in ("frame", "psnr_y", "points_per_block")]
+    rows = (line.split(b",") for line in islice(job_rows(job, "frames.csv"), 0, None, step))
+    frames, psnr, points = np.array([[float(cells[column]) for column in columns] for cells in rows]).T
+    return Curve(job.spec.label, frames, (psnr, points))
