@@ -1,5 +1,6 @@
 """What the library raises and warns about."""
 
+import warnings
 from collections.abc import Iterable
 
 
@@ -25,6 +26,10 @@ class MachineError(Exception):
 
 class InputWarning(UserWarning):
     """The input can be read, but may not be what the user thinks it is."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -1,6 +1,7 @@
 """Clips, and ways to run the tool, for the tests."""
 
 import csv
+import functools
 import io
 import json
 import os
@@ -105,3 +106,29 @@ def save(name, data):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(data.encode() if isinstance(data, str) else data)
     return path
+
+
+@functools.cache
+def _pan_bytes():
+    return run("synth", "pan", "-s", "96x64", "--frames", 6, "-o", "-").stdout_bytes
+
+
+def pan_clip():
+    """Saves s.y4m, whose six frames give 27.9067 dB, and returns its luma planes."""
+    return np.array(lumas(save("s.y4m", _pan_bytes())))
+
+
+def mean_psnr(*arguments):
+    return round(run_json("estimate", *arguments)["psnr_y_mean"], 4)
+
+
+def vectors_of(*arguments):
+    return [(row["dx"], row["dy"]) for row in rows_of(run("estimate", *arguments, "--print", "vectors").stdout)]
+
+
+def planes_of(path, **options):
+    return b"".join(plane.tobytes() for frame in read_frames(path, **options) for plane in frame.planes)
+
+
+def decoded_by_ffmpeg(*arguments):
+    return ffmpeg(*arguments, "-fps_mode", "passthrough", "-f", "rawvideo", "-").stdout

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import motiontool
 from motiontool.experiments.experiment import read_experiment
-from motiontool.io.clips.formats import parse_format
+from motiontool.io.clips.format_names import parse_format
 from motiontool.io.clips.geometry import parse_crop, parse_rate, parse_size
 from motiontool.io.clips.names import read_name
 from motiontool.io.results.flo import read_flo
@@ -36,6 +36,12 @@ def y4m(data, path):
         assert len(list(sequence)) == sequence.count
 
 
+def clip(data, path):
+    path.write_bytes(data)
+    with motiontool.open_sequence(path, frames=8) as sequence:
+        list(sequence)
+
+
 def vectors(data, path):
     path.write_bytes(data)
     with VectorFile(path) as file:
@@ -58,6 +64,7 @@ EXAMPLES = {
     option: b"352x288+16+0",
     spec: b"cast:slow=0.5:range=15:cost=satd",
     y4m: b" W4 H2 F30000:1001 It A1:1 C420p10 XCOLORRANGE=FULL\nFRAME Xa=1\n" + bytes(24),
+    clip: b"\x93NUMPY\1\0>\0{'descr': '<f4', 'fortran_order': False, 'shape': (2, 2, 2), }" + bytes(32),
     vectors: b"frame,ref,x,y,w,h,dx,dy\n1,0,0,0,4,4,-1,2\n1,0,4,0,4,4,0,0\n",
     flo: b"PIEH\1\0\0\0\2\0\0\0" + bytes(16),
     experiment: b'algorithms = ["fs"]\n[[sequence]]\npath = "~/a"\nsize = [4, 2]\n'

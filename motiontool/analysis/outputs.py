@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable
 from contextlib import ExitStack
-from pathlib import Path
 from typing import IO, NamedTuple
 
 import numpy as np
@@ -57,8 +56,9 @@ def _compensated(to: Destination, run: Summary) -> Writer:
 def _yuv(to: Destination, run: Summary) -> Writer:
     (width, height), info = run.sequence.size, run.sequence.info
     layout = planar(info.format.sampling, info.format.depth)
-    # YUView reads all of this from the name, as do we.
-    file = to.create(f"compensated_{width}x{height}_{max(round(info.fps), 1)}_{layout.depth}_{layout.name}.yuv")
+    # YUView reads all of this from the name, as do we. It would take "gray" for 4:2:0.
+    name = layout.name.replace("gray", "yuv400p")
+    file = to.create(f"compensated_{width}x{height}_{max(round(info.fps), 1)}_{layout.depth}_{name}.yuv")
     return _on_predictions(lambda frame: write_planes(file, frame))
 
 
@@ -76,7 +76,9 @@ def _png(to: Destination, run: Summary) -> Writer:
 
 def _residual(to: Destination, run: Summary) -> Writer:
     info = run.sequence.info
-    depth = min(info.format.depth // 2 * 2 + 2, 16)  # Room for the sign, at a depth that players know.
+    # Room for the sign, at a depth that FFmpeg knows.
+    known = (10, 12, 16) if info.format.is_grey else (10, 12, 14, 16)
+    depth = next((depth for depth in known if depth > info.format.depth), 16)
     clip = Y4mWriter(to.create("residual.y4m"), dataclasses.replace(info, format=planar(info.format.sampling, depth)))
 
     def write(frame: Frame, result: FrameResult | None) -> None:
@@ -106,16 +108,13 @@ def _flo(to: Destination, run: Summary) -> Writer:
 
 
 def _yuview(to: Destination, run: Summary) -> Writer:
-    from motiontool.io.results.exports import yuview_header, yuview_rows
+    from motiontool.io.results.exports import YuviewWriter
 
     sequence, settings = run.sequence, run.spec.settings
     # The colour scale ends where every pixel is 16 grey levels off.
     cost, error = COSTS[settings.cost], 16 << (sequence.info.format.depth - 8)
     top = {"ssd": error**2, "mismatches": 1}.get(cost.kernel, error) * (1 if cost.per_pixel else settings.block**2)
-    file = to.create("yuview.csv")
-    name, fps = Path(sequence.name).stem, float(sequence.info.fps)
-    file.write(yuview_header(name, sequence.size, fps, settings.precision, settings.cost, min(top, 2**31 - 1)))
-    return _on_fields(lambda index, field: file.write(yuview_rows(index, field)))
+    return _on_fields(YuviewWriter(to.create("yuview.csv"), sequence, settings, min(top, 2**31 - 1)).write)
 
 
 def _ffmpeg(to: Destination, run: Summary) -> Writer:

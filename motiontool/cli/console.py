@@ -30,6 +30,8 @@ def announce(clip: Clip, quiet: bool) -> None:
     size, layout = (origin.get(info.sources[fact], f"from the {info.sources[fact]}") for fact in ("size", "pix_fmt"))
     length = "" if info.frames is None else f", {info.frames} frame{'s' * (info.frames != 1)}"
     note(f"{clip.name}: {info.width}x{info.height} ({size}), {info.format.name} ({layout}){length}", quiet)
+    for text in info.notes:
+        note(f"{clip.name}: {text}", quiet)
 
 
 def note_files(files: Sequence[str], folder: Path | None, quiet: bool) -> None:

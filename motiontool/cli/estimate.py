@@ -15,7 +15,7 @@ from motiontool.search.spec import Spec, parse_spec
 
 
 @click.command("estimate", epilog=shared.example("motiontool estimate foreman_qcif.yuv -a ds -o out"))
-@click.argument("source", metavar="INPUT")
+@shared.pictures_argument
 @shared.algorithm_option
 @click.option("-o", "--output", type=Path, metavar="DIR", help="Folder for the results. Without it, only print.")
 @click.option(
@@ -30,7 +30,7 @@ from motiontool.search.spec import Spec, parse_spec
 @shared.plugin_option
 @shared.quiet_option
 def command(
-    source: str,
+    source: tuple[str, ...],
     algorithm: str,
     output: Path | None,
     write: str | None,
@@ -44,7 +44,7 @@ def command(
     """Estimate the motion of a clip, frame by frame.
 
     Writes the vectors, the compensated frames, and each frame's PSNR and search points. INPUT is a
-    file, or - for standard input.
+    clip, - for standard input, or several pictures in order.
     """
     if write is not None and output is None:
         raise click.UsageError("--write needs a folder to write to. Add -o DIR.")

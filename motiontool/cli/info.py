@@ -10,10 +10,10 @@ from motiontool.io.clips.sequence import open_sequence
 
 
 @click.command("info", epilog=shared.example("motiontool info foreman_qcif.yuv"))
-@click.argument("source", metavar="INPUT")
+@shared.pictures_argument
 @shared.print_option("table", "json")
 @shared.input_options
-def command(source: str, printing: str, reading: dict[str, Any]) -> None:
+def command(source: tuple[str, ...], printing: str, reading: dict[str, Any]) -> None:
     """Show how a clip will be read, and where each fact came from."""
     with open_sequence(source, **reading) as sequence:
         facts = sequence.as_dict()
@@ -38,4 +38,5 @@ def command(source: str, printing: str, reading: dict[str, Any]) -> None:
         "Interlaced": "yes" if facts["interlaced"] else None,
     }
     rows += [(label, value, "header") for label, value in extras.items() if value]
+    rows += [("Note", text, "") for text in facts["notes"]]
     print_table(rows, ("Fact", "Value", "From"), f"{facts['path']} ({facts['container']})")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import gc
 import importlib
-import io
 import os
 import signal
 import sys
@@ -14,6 +13,7 @@ from typing import Any
 import click
 
 from motiontool.cli.exits import BAD_INPUT, INTERRUPTED, MACHINE_FAILED
+from motiontool.cli.streams import flush_or_discard_output, set_up_output
 from motiontool.errors import InputError, InputWarning, MachineError, suggest
 from motiontool.version import __version__
 
@@ -61,11 +61,11 @@ class Commands(click.Group):
         except KeyboardInterrupt:
             message, code = "Interrupted. Earlier results are unchanged.", INTERRUPTED
         except click.exceptions.Exit:
-            _flush_or_discard_output()
+            flush_or_discard_output()
             raise
         except BrokenPipeError:
             # The reader has had enough, as `head` does. That is no failure.
-            _flush_or_discard_output()
+            flush_or_discard_output()
             ctx.exit(0)
         except MemoryError:
             message, code = (
@@ -73,20 +73,12 @@ class Commands(click.Group):
                 MACHINE_FAILED,
             )
         except OSError as error:
-            _flush_or_discard_output()
+            flush_or_discard_output()
             place = f" ({error.filename})" if error.filename else ""
             message = f"Error: {error.strerror or error}{place}. Check the disk and its free space, then run again."
             code = MACHINE_FAILED
         click.echo(message, err=True)
         raise click.exceptions.Exit(code)
-
-
-def _flush_or_discard_output() -> None:
-    """Python would otherwise fail again on flushing standard output at exit."""
-    try:
-        sys.stdout.flush()
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @click.group(
@@ -108,11 +100,11 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A polite kill cleans up as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    set_up_output(sys.platform == "win32")
     # Imports make many objects and no garbage. Collecting among them would take a fifth of a short run.
     gc.set_threshold(50_000)
     try:
-        cli(prog_name="motiontool")
+        # On Windows click would expand even a quoted *. The readers expand patterns themselves.
+        cli(prog_name="motiontool", windows_expand_args=False)
     finally:
         gc.freeze()

@@ -56,6 +56,11 @@ input_options = _bundle(
         "start": click.option("--start", type=int, metavar="N", help="First frame to read, counted from 0."),
         "frames": click.option("--frames", type=int, metavar="N", help="How many frames to read."),
         "crop": click.option("--crop", metavar="WxH[+X+Y]", help="Use only this part, from the top left."),
+        "depth": click.option(
+            "--depth", type=int, metavar="N", help="How many bits of a 16-bit picture or array are in use."
+        ),
+        "channel": click.option("--channel", type=int, metavar="N", help="Channel of a TIFF stack, counted from 0."),
+        "z_slice": click.option("--z-slice", type=int, metavar="N", help="Slice of a TIFF stack, counted from 0."),
         "allow_truncated": click.option(
             "--allow-truncated", is_flag=True, default=None, help="Drop an incomplete last frame."
         ),
@@ -103,6 +108,7 @@ plugin_option = click.option(
     callback=lambda _context, _option, paths: _load_plugins(paths),
     help="A file with searches of your own. May be repeated.",
 )
+pictures_argument = click.argument("source", metavar="INPUT...", nargs=-1, required=True)
 quiet_option = click.option("-q", "--quiet", is_flag=True, help="No progress bar and no notes.")
 
 

@@ -10,11 +10,10 @@ import click
 from motiontool.cli import options as shared
 from motiontool.cli.batch import MARKUP, batch_options, exit_on_failures, run_jobs, show
 from motiontool.cli.console import note, print_json
-from motiontool.errors import InputError
+from motiontool.errors import InputError, warn
 from motiontool.experiments.batch import Job, Where, summary_of
 from motiontool.experiments.plan import Plan, make_plan
 from motiontool.experiments.rd import Delta, collect, deltas_of, encode_job, jobs_of
-from motiontool.io.clips.source import warn
 from motiontool.io.results.folder import ResultFolder
 from motiontool.io.results.tables import csv_line
 from motiontool.reports.rate_distortion import deltas_table, points_table, rd_sections

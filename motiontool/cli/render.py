@@ -29,7 +29,7 @@ MAX_PICTURE_SIDE = 16384
 @click.command(
     "render", epilog=shared.example("motiontool render foreman_qcif.yuv -a ds --view panel --frame 3 -o panel.png")
 )
-@click.argument("source", metavar="INPUT")
+@shared.pictures_argument
 @shared.algorithm_option
 @click.option("--vectors", type=Path, metavar="FILE", help="Show this vectors.csv, and search nothing.")
 @click.option("--view", type=click.Choice(VIEWS), default="arrows", show_default=True, help="What to draw.")
@@ -45,7 +45,7 @@ MAX_PICTURE_SIDE = 16384
 @shared.plugin_option
 @shared.quiet_option
 def command(
-    source: str,
+    source: tuple[str, ...],
     algorithm: str,
     vectors: Path | None,
     view: str,

@@ -9,7 +9,8 @@ from motiontool.cli import options as shared
 from motiontool.cli.console import Progress, note
 from motiontool.errors import InputError
 from motiontool.io.clips.clip_writer import clip_writer
-from motiontool.io.clips.formats import parse_format
+from motiontool.io.clips.format_names import parse_format
+from motiontool.io.clips.formats import planar
 from motiontool.io.clips.geometry import parse_rate, parse_size
 from motiontool.io.results.flo import write_flo
 from motiontool.io.results.folder import ResultFolder, summary_header
@@ -67,7 +68,7 @@ def command(
     quiet: bool,
 ) -> None:
     pixel_format = parse_format(pix_fmt)
-    if pixel_format.layout not in ("planar", "grey") or pixel_format.big_endian:
+    if pixel_format != planar(pixel_format.sampling, pixel_format.depth):
         raise InputError(f"synth cannot write {pixel_format.name}. Give a planar little-endian format, or gray.")
     clip = SyntheticClip(
         scene, parse_size(size), frames, seed, _parse_velocity(velocity), noise, pixel_format, parse_rate(fps)

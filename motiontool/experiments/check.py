@@ -12,7 +12,7 @@ from motiontool.experiments.stored import Figures, Run, StoredResults
 
 # The CSV files carry six decimals.
 ROUNDING = 1e-6
-INPUT_FACTS = ("width", "height", "pix_fmt", "start", "frame_limit", "crop")
+INPUT_FACTS = ("width", "height", "pix_fmt", "start", "frame_limit", "crop", "channel", "z_slice")
 
 
 class Limits(NamedTuple):

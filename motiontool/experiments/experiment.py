@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from motiontool.errors import InputError, suggest
-from motiontool.io.clips.stream import open_input
+from motiontool.io.opening import open_input
 from motiontool.io.results.csv_reader import detect_encoding
 
 MAX_FILE_BYTES = 1 << 20
@@ -24,6 +24,9 @@ INPUT_KEYS: dict[str, tuple[type, ...]] = {
     "frames": (int,),
     "crop": (str,),
     "allow_truncated": (bool,),
+    "depth": (int,),
+    "channel": (int,),
+    "z_slice": (int,),
 }
 TYPE_NAMES = {str: "text in quotes", int: "a whole number", bool: "true or false", list: "a list", dict: "a table"}
 

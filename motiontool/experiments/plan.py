@@ -11,11 +11,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from motiontool.analysis.pipeline import require_length
-from motiontool.errors import CombinationError, InputError
+from motiontool.errors import CombinationError, InputError, warn
 from motiontool.experiments.experiment import Experiment, Request, read_experiment
 from motiontool.io.clips.discovery import clips_in
 from motiontool.io.clips.sequence import Sequence, open_sequence
-from motiontool.io.clips.source import warn
 from motiontool.search import registry
 from motiontool.search.spec import Spec, parse_spec
 

@@ -56,9 +56,7 @@ class Encoder:
         self._track = Track(spec, -1)
         self._levels = LevelFinder(sequence.size, sequence.info.fps)
         self._reference: list[Plane] = []
-        self._preamble = headers.parameter_sets(
-            self._size, sequence.info.fps, sequence.info.colour_range == "FULL", self._qp
-        )
+        self._preamble = headers.parameter_sets(self._size, sequence.info, self._qp)
         self.pictures = self.stream_bytes = 0
         self.points = self.subpel_points = 0.0
 

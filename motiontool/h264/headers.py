@@ -4,6 +4,7 @@ import re
 from fractions import Fraction
 
 from motiontool.io.clips.geometry import Size
+from motiontool.io.clips.source import ClipInfo
 
 IDR_SLICE, P_SLICE, SEQUENCE_PARAMETERS, PICTURE_PARAMETERS = 5, 1, 7, 8
 FRAME_NUMBER_BITS = 4
@@ -34,7 +35,18 @@ def _payload(*elements: str) -> bytes:
     return int(digits, 2).to_bytes(len(digits) // 8)
 
 
-def parameter_sets(size: Size, fps: Fraction, is_full_range: bool, qp: int) -> bytes:
+def _aspect_ratio(aspect: str) -> str:
+    """Players assume square pixels. Any others are Extended_SAR, whose terms have 16 bits (E.2.1)."""
+    wide, high = map(int, aspect.split(":"))
+    if wide == high:
+        return "0"
+    ratio = max(Fraction(min(wide, high), max(wide, high)).limit_denominator(65535), Fraction(1, 65535))
+    terms = ratio.as_integer_ratio()[:: 1 if wide < high else -1]
+    return "1" + fixed(255, 8) + fixed(terms[0], 16) + fixed(terms[1], 16)
+
+
+def parameter_sets(size: Size, info: ClipInfo, qp: int) -> bytes:
+    fps, is_full_range = info.fps, info.colour_range == "FULL"
     spare_columns, spare_rows = -size[0] % 16, -size[1] % 16
     cropping = "1" + "".join(map(unsigned, (0, spare_columns // 2, 0, spare_rows // 2)))
     sequence = _payload(
@@ -47,7 +59,7 @@ def parameter_sets(size: Size, fps: Fraction, is_full_range: bool, qp: int) -> b
         unsigned((size[0] - 1) // 16) + unsigned((size[1] - 1) // 16),
         "11",  # frame_mbs_only_flag, direct_8x8_inference_flag
         cropping if spare_columns or spare_rows else "0",
-        "100",  # VUI follows, without aspect ratio or overscan
+        "1" + _aspect_ratio(info.aspect) + "0",  # VUI follows, without overscan
         "1" + fixed(5, 3) + "10" if is_full_range else "0",  # video_signal_type
         "0",  # chroma_loc_info_present_flag
         "1" + fixed(fps.denominator, 32) + fixed(2 * fps.numerator, 32) + "1",  # a fixed frame rate

@@ -4,7 +4,7 @@ import bjontegaard
 import numpy as np
 import pytest
 
-from helpers import DEMO, DOCUMENTED_PLUGIN, ffmpeg, real, refusal, rows_of, run, run_json, save
+from helpers import DEMO, DOCUMENTED_PLUGIN, ffmpeg, pan, real, refusal, rows_of, run, run_json, save, y4m_bytes
 from motiontool.experiments.bjontegaard import bd_psnr, bd_rate, psnr_at
 
 OUT = Path("out")
@@ -117,3 +117,10 @@ def test_what_is_unsupported_is_named(options, words):
 def test_other_formats_are_refused(pix_fmt):
     ffmpeg("-i", DEMO, "-pix_fmt", pix_fmt, "-strict", -1, "a.y4m")
     assert "only 8-bit 4:2:0 or grey" in refusal("rd", "a.y4m", "-o", OUT)
+
+
+@pytest.mark.parametrize(("aspect", "shown"), [("128:117", "128:117"), ("10:11", "10:11"), ("200000:100000", "2:1")])
+def test_the_stream_carries_the_pixel_aspect(aspect, shown):
+    clip = save("a.y4m", y4m_bytes(pan(), f"A{aspect} Cmono"))
+    stream = Path("out", run_json("rd", clip, "--qp", 30, "-o", "out")["results"][0]["stream"])
+    assert f" A{shown} ".encode() in ffmpeg("-i", stream, "-f", "yuv4mpegpipe", "-").stdout[:80]

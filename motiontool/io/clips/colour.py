@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
 import numpy as np
-from numpy.typing import NDArray
 
 from motiontool.core.frame import Frame, Samples
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 RED, BLUE = 0.299, 0.114
 GREEN = 1 - RED - BLUE
@@ -36,11 +41,11 @@ def to_rgb(frame: Frame, full_range: bool) -> NDArray[np.uint8]:
     return rgb
 
 
-def from_rgb(rgb: Samples, depth: int, full_range: bool) -> list[Samples]:
-    """Y, U and V of the same size and type as the (height, width, 3) picture."""
+def from_rgb(rgb: Sequence[Samples], depth: int, full_range: bool) -> list[Samples]:
+    """Y, U and V of the same size and type as the planes R, G and B."""
     peak = (1 << depth) - 1
     unit = (peak + 1) // 256
-    red, green, blue = (rgb[..., channel] / peak for channel in range(3))
+    red, green, blue = (plane / peak for plane in rgb)
     luma = RED * red + GREEN * green + BLUE * blue
     black, luma_span, chroma_span = (0, peak, peak) if full_range else (unit * value for value in _scales(False))
     planes = (
@@ -48,4 +53,4 @@ def from_rgb(rgb: Samples, depth: int, full_range: bool) -> list[Samples]:
         128 * unit + chroma_span * (blue - luma) / (2 * (1 - BLUE)),
         128 * unit + chroma_span * (red - luma) / (2 * (1 - RED)),
     )
-    return [np.rint(plane).clip(0, peak).astype(rgb.dtype) for plane in planes]
+    return [np.rint(plane).clip(0, peak).astype(rgb[0].dtype) for plane in planes]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from motiontool.core.frame import MAX_SIDE, Samples
-from motiontool.io.clips.formats import PACKED_OFFSETS, PixelFormat, planar
+from motiontool.io.clips.formats import PixelFormat, planar
 from motiontool.io.clips.geometry import NAMED_SIZES, Size
 
 if TYPE_CHECKING:
@@ -52,9 +52,10 @@ def likeliest_width(samples: NDArray[Any]) -> int | None:
 
 
 def _luma_samples(data: Samples, pixel_format: PixelFormat) -> Samples:
-    samples: Samples = data[: len(data) & ~3].view(pixel_format.dtype)
-    if pixel_format.layout in PACKED_OFFSETS:
-        samples = samples[PACKED_OFFSETS[pixel_format.layout][0] :: 2]
+    """Green stands in for luma."""
+    samples, order = pixel_format.samples(data[: len(data) & ~3]), pixel_format.order
+    if pixel_format.is_packed:
+        samples = samples[order.index("g" if pixel_format.is_rgb else "y") :: len(order) // max(order.count("y"), 1)]
     return samples[:SAMPLES]
 
 
@@ -87,18 +88,37 @@ def contradiction(data: Samples, size: Size, pixel_format: PixelFormat, peek: Pe
     if len(data) < MIN_SAMPLES:
         return None
     return (
-        _depth_contradiction(data, pixel_format)
+        _packing_contradiction(data, size, pixel_format)
+        or _depth_contradiction(data, pixel_format)
         or _width_contradiction(data, size, pixel_format)
         or _chroma_contradiction(data, size, pixel_format)
         or (_sampling_contradiction(data, size, pixel_format, peek) if peek else None)
     )
 
 
+def _packing_contradiction(data: Samples, size: Size, pixel_format: PixelFormat) -> str | None:
+    """The row below is one width away in a plane, and three or four in packed RGB."""
+    if pixel_format.layout not in ("planar", "grey", "pixels") or size[1] < 16:
+        return None
+    samples = pixel_format.samples(data[: min(len(data), 4 * SAMPLES) & ~1])
+    roughness = {step: _roughness(samples, step * size[0]) for step in (1, 3, 4)}
+    best = min(roughness, key=lambda step: roughness[step])
+    own = len(pixel_format.order) if pixel_format.is_packed else 1
+    if 1 + 1.5 * roughness[best] >= roughness[own] or _roughness(samples, best) >= _roughness(samples, own):
+        return None
+    names = {1: "rgbp or gbrp", 3: "rgb24 or bgr24", 4: "rgba or bgra"}
+    if best > 1 and _roughness(samples, best) > 0.7 * _roughness(samples, 2):
+        return None  # Rows that many times as wide.
+    return f"{'planes' if best == 1 else f'{best} samples a pixel'}. Try --pix-fmt {names[best]}"
+
+
 def _depth_contradiction(data: Samples, pixel_format: PixelFormat) -> str | None:
+    if pixel_format.is_packed:
+        return None
     head = data[: min(len(data), 2 * SAMPLES) & ~1]
     even, odd = head[::2], head[1::2]
     if pixel_format.depth == 8:
-        if pixel_format.layout in PACKED_OFFSETS or _roughness(head, 1) < 8 + 1.5 * _roughness(head, 2):
+        if _roughness(head, 1) < 8 + 1.5 * _roughness(head, 2):
             return None
         sampling = pixel_format.sampling
         if not (even & 63).any() and odd.max() >= 16:
@@ -121,7 +141,9 @@ def _depth_contradiction(data: Samples, pixel_format: PixelFormat) -> str | None
 
 
 def _width_contradiction(data: Samples, size: Size, pixel_format: PixelFormat) -> str | None:
-    luma = _luma_samples(data, pixel_format)[: size[0] * size[1]]
+    if size[0] % pixel_format.row_pixels:
+        return None
+    luma = _luma_samples(data[: 8 * SAMPLES], pixel_format)[: size[0] * size[1]]
     width = likeliest_width(luma) if size[1] >= 8 and len(luma) >= 4 * size[0] else None
     if width is None or abs(width - size[0]) <= 2:
         return None
@@ -133,7 +155,7 @@ def _width_contradiction(data: Samples, size: Size, pixel_format: PixelFormat) -
 
 
 def _chroma_contradiction(data: Samples, size: Size, pixel_format: PixelFormat) -> str | None:
-    if pixel_format.layout not in ("planar", "yvu") or pixel_format.sampling != "420" or pixel_format.depth > 8:
+    if pixel_format.layout != "planar" or pixel_format.sampling != "420" or pixel_format.depth > 8:
         return None
     chroma = data[size[0] * size[1] :][:SAMPLES]
     if _roughness(chroma, 1) > 2 + 2.5 * _roughness(chroma, 2):
@@ -143,7 +165,7 @@ def _chroma_contradiction(data: Samples, size: Size, pixel_format: PixelFormat) 
 
 def _sampling_contradiction(data: Samples, size: Size, pixel_format: PixelFormat, peek: Peek) -> str | None:
     """The second frame resembles the first, so it shows where the first ends."""
-    if pixel_format.layout not in ("planar", "grey"):
+    if pixel_format.layout not in ("planar", "grey") or pixel_format.order != "yuv":
         return None
     count = min(size[0] * size[1], 8192)
     others = [planar(name, pixel_format.depth, pixel_format.big_endian) for name in ("400", "420", "422", "444")]

@@ -6,17 +6,20 @@ import os
 import re
 from pathlib import Path
 
-from motiontool.errors import InputError
-from motiontool.io.clips.formats import find_format
+from motiontool.errors import InputError, warn
+from motiontool.io.clips.format_names import find_format
 from motiontool.io.clips.geometry import NAMED_SIZES
-from motiontool.io.clips.source import warn
 
 VIDEO_EXTENSIONS = {
-    *("mp4", "m4v", "mov", "mkv", "webm", "avi", "ivf", "ts", "m2ts", "mts", "mpg", "mpeg", "m2v", "mxf"),
-    *("264", "h264", "jsv", "265", "h265", "hevc"),
+    *("mp4", "m4v", "mov", "mkv", "webm", "avi", "ivf", "ts", "m2ts", "mts", "mpg", "mpeg", "m2v", "m1v", "mxf"),
+    *("wmv", "asf", "dv", "flv", "f4v", "ogv", "3gp", "vob", "rm", "nut", "mjpeg", "mjpg", "obu", "av1", "vc1"),
+    *("264", "h264", "avc", "jsv", "265", "h265", "hevc", "266", "h266", "vvc", "h263", "h261"),
 }
-CLIP_EXTENSIONS = {"yuv", "y4m", "raw", "y", *NAMED_SIZES, *VIDEO_EXTENSIONS}
+RAW_EXTENSIONS = {"yuv", "raw", "y", *NAMED_SIZES}
+CLIP_EXTENSIONS = {"y4m", *RAW_EXTENSIONS, *VIDEO_EXTENSIONS}
 IMAGE_EXTENSIONS = {"png", "pgm", "ppm", "pnm", "bmp", "tif", "tiff", "ras", "sun", "jpg", "jpeg"}
+# These count as a folder's frames only where it has none of the usual kinds.
+RARER_IMAGE_EXTENSIONS = {"webp", "jp2", "j2k", "tga", "dpx", "exr", "pbm", "pam", "sgi", "pcx", "avif", "jxl", "npy"}
 NUMBER_FIELD = re.compile(r"%(0?[0-9]?)d")
 
 
@@ -39,10 +42,26 @@ def _files_in(folder: Path) -> list[Path]:
 
 
 def clips_in(location: str) -> list[str]:
-    """The clips directly within a folder, or else the location itself."""
-    files = _files_in(Path(location)) if os.path.isdir(location) else []  # noqa: PTH112
+    """The clips directly within a folder or matched by a glob, or else the location itself."""
+    if os.path.isdir(location):  # noqa: PTH112
+        files = _files_in(Path(location))
+    else:
+        # One raw file a frame is commonly called .Y.
+        files = [path for path in _globbed(location) or [] if extension_of(path) != "y"]
     clips = [path for path in files if extension_of(path) in CLIP_EXTENSIONS or find_format(extension_of(path))]
     return list(map(str, clips)) or [location]
+
+
+def _globbed(location: str) -> list[Path] | None:
+    """None for a name that is no pattern. Folders that exist are taken literally, whatever marks they hold."""
+    if os.path.exists(location) or not re.search(r"[*?[]", location):  # noqa: PTH110
+        return None
+    import glob
+
+    path = Path(location)
+    root = next((folder for folder in path.parents if os.path.isdir(folder)), Path())  # noqa: PTH112
+    found = (root / name for name in glob.iglob(str(path.relative_to(root)), root_dir=root))  # noqa: PTH207
+    return sorted(filter(Path.is_file, found), key=natural_order)
 
 
 def pictures_at(location: str) -> list[Path] | None:
@@ -53,6 +72,7 @@ def pictures_at(location: str) -> list[Path] | None:
         return _pictures_in(path)
     if os.path.exists(location):  # noqa: PTH110
         return None
+    found: list[Path] | None
     if field := NUMBER_FIELD.search(path.name):
         before, after = re.escape(path.name[: field.start()]), re.escape(path.name[field.end() :])
         matches = [
@@ -62,11 +82,7 @@ def pictures_at(location: str) -> list[Path] | None:
         found = [path.with_name(match[0]) for match in matches]
         if matches and int(matches[-1][1]) - int(matches[0][1]) >= len(matches):
             warn(f"The numbers of {location} have gaps. Its {len(matches)} pictures are read as consecutive frames.")
-    elif re.search(r"[*?[]", location):
-        import glob
-
-        found = sorted(filter(Path.is_file, map(Path, glob.iglob(location))), key=natural_order)  # noqa: PTH207
-    else:
+    elif (found := _globbed(location)) is None:
         return None
     if not found:
         raise InputError(f"{location}: no such file, and no picture matches it as a pattern. Check the name.")
@@ -76,13 +92,15 @@ def pictures_at(location: str) -> list[Path] | None:
 def _pictures_in(folder: Path) -> list[Path]:
     files = _files_in(folder)
     pictures = [path for path in files if extension_of(path) in IMAGE_EXTENSIONS]
+    pictures = pictures or [path for path in files if extension_of(path) in RARER_IMAGE_EXTENSIONS]
+    pictures = pictures or [path for path in files if extension_of(path) == "y"]
     # Old archives number their frames in the extension, or give none.
     pictures = pictures or [
         path for path in files if re.fullmatch("[0-9]*", extension_of(path)) and path.name[-1].isdigit()
     ]
     if not pictures:
         raise InputError(f"The folder {folder} holds no pictures to read as frames. Name a clip within it.")
-    kinds = sorted({extension_of(path) for path in pictures} & IMAGE_EXTENSIONS)
+    kinds = sorted({extension_of(path) for path in pictures} & (IMAGE_EXTENSIONS | RARER_IMAGE_EXTENSIONS))
     if len(kinds) > 1:
         raise InputError(
             f"{folder} holds {' and '.join(kinds)} pictures. Choose one kind, as in '{folder}/*.{kinds[0]}'."

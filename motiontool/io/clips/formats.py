@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
-import re
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from motiontool.core.frame import Samples, subsampled
-from motiontool.errors import InputError, suggest
 
-Layout = Literal["planar", "yvu", "alpha", "grey", "uv", "vu", "yuyv", "uyvy", "yvyu"]
+# planar: a plane for each component. semi: luma, then interleaved chroma. pairs: two pixels in four samples.
+# pixels: each pixel's samples together. words: three 10-bit samples in 32 bits. v210: pairs, stored as words.
+Layout = Literal["planar", "grey", "semi", "pairs", "pixels", "words", "v210"]
 
 CHROMA_SHIFTS = {"420": (1, 1), "422": (1, 0), "444": (0, 0), "411": (2, 0), "410": (2, 2), "440": (0, 1)}
-# Where Y, U and V first stand in each group of four samples.
-PACKED_OFFSETS = {"yuyv": (0, 1, 3), "uyvy": (1, 0, 2), "yvyu": (0, 3, 1)}
 
 
 class PixelFormat(NamedTuple):
-    """`high_bits` says that the value fills the top of its 16-bit word, as in P010."""
+    """`order` names the components as they are stored; in a word, from the low bits up.
+
+    `high_bits` says that the values fill the top of their word, as in P010. Rows are padded to a multiple of
+    `row_pixels`.
+    """
 
     name: str
     layout: Layout
@@ -26,10 +28,20 @@ class PixelFormat(NamedTuple):
     depth: int = 8
     big_endian: bool = False
     high_bits: bool = False
+    order: str = "yuv"
+    row_pixels: int = 1
 
     @property
     def is_grey(self) -> bool:
         return self.layout == "grey"
+
+    @property
+    def is_rgb(self) -> bool:
+        return "g" in self.order
+
+    @property
+    def is_packed(self) -> bool:
+        return self.layout not in ("planar", "grey", "semi")
 
     @property
     def chroma_shift(self) -> tuple[int, int]:
@@ -47,95 +59,51 @@ class PixelFormat(NamedTuple):
 
     def frame_bytes(self, width: int, height: int) -> int:
         rows, cols = self.chroma_shape(width, height)
-        if self.layout in PACKED_OFFSETS:
-            return 4 * rows * cols
-        full_planes = 2 if self.layout == "alpha" else 1
-        return (full_planes * width * height + 2 * rows * cols) * self.dtype.itemsize
+        padded = width + -width % self.row_pixels
+        if self.layout == "v210":
+            return padded // 6 * 16 * height
+        if self.layout == "words":
+            return 4 * padded * height
+        if self.layout == "pairs":
+            return 4 * rows * cols * self.dtype.itemsize
+        return ((len(self.order) - 2) * width * height + 2 * rows * cols) * self.dtype.itemsize
 
     def unpack(self, data: Samples, width: int, height: int) -> list[Samples]:
-        """The Y, U and V planes (Y alone for grey) of one frame's bytes, in native byte order."""
-        samples: Samples = data.view(self.dtype).astype(self.dtype.newbyteorder("="), copy=False)
-        if self.high_bits:
-            samples = samples >> np.uint16(16 - self.depth)
+        """One frame's bytes as Y, U and V, as R, G and B, or as Y alone, in native byte order."""
+        samples = self.samples(data)
         rows, cols = self.chroma_shape(width, height)
-        if self.layout in PACKED_OFFSETS:
-            lines = samples.reshape(height, 4 * cols)
-            y, u, v = PACKED_OFFSETS[self.layout]
+        places = [self.order.index(name) for name in ("rgb" if self.is_rgb else "yuv")]
+        if self.layout in ("pairs", "v210"):
+            lines, (y, u, v) = samples.reshape(height, -1)[:, : 4 * cols], places
             return [plane.copy() for plane in (lines[:, y::2][:, :width], lines[:, u::4], lines[:, v::4])]
-        luma = samples[: width * height].reshape(height, width)
+        if self.layout in ("pixels", "words"):
+            pixels = samples.reshape(height, -1, len(self.order))[:, :width]
+            return [pixels[..., place].copy() for place in places]
+        first = samples[: width * height].reshape(height, width)
         if self.is_grey:
-            return [luma]
-        chroma = samples[width * height :][: 2 * rows * cols]
-        if self.layout in ("uv", "vu"):
-            first, second = (chroma[offset::2].reshape(rows, cols).copy() for offset in (0, 1))
+            return [first]
+        rest = samples[width * height :][: 2 * rows * cols]
+        if self.layout == "semi":
+            others = [rest[offset::2].reshape(rows, cols).copy() for offset in (0, 1)]
         else:
-            first, second = chroma.reshape(2, rows, cols)
-        return [luma, second, first] if self.layout in ("yvu", "vu") else [luma, first, second]
+            others = list(rest.reshape(2, rows, cols))
+        return [[first, *others][place] for place in places]
+
+    def samples(self, data: Samples) -> Samples:
+        """The values in the order that they are stored."""
+        if self.layout in ("words", "v210"):
+            words = data.view(">u4" if self.big_endian else "<u4")
+            fields = [(words >> (shift + 2 * self.high_bits) & 1023).astype(np.uint16) for shift in (0, 10, 20)]
+            return np.stack(fields, axis=-1).ravel()
+        samples: Samples = data.view(self.dtype).astype(self.dtype.newbyteorder("="), copy=False)
+        return samples >> np.uint16(16 - self.depth) if self.high_bits else samples
 
 
 def planar(sampling: str, depth: int = 8, big_endian: bool = False) -> PixelFormat:
-    """`sampling` is "420" or the like, or "400" for grey."""
+    """`sampling` is "420" or the like, "400" for grey, or an order of RGB planes such as "gbr"."""
     suffix = "" if depth == 8 else f"{depth}{'be' if big_endian else 'le'}"
     if sampling == "400":
         return PixelFormat(f"gray{suffix}", "grey", sampling, depth, big_endian)
+    if "g" in sampling:
+        return PixelFormat(f"{sampling}p{suffix}", "planar", "444", depth, big_endian, order=sampling)
     return PixelFormat(f"yuv{sampling}p{suffix}", "planar", sampling, depth, big_endian)
-
-
-NAMED = {
-    item.name: item
-    for item in (
-        PixelFormat("yv12", "yvu", "420"),
-        PixelFormat("yv16", "yvu", "422"),
-        PixelFormat("yv24", "yvu", "444"),
-        PixelFormat("nv12", "uv", "420"),
-        PixelFormat("nv21", "vu", "420"),
-        PixelFormat("nv16", "uv", "422"),
-        PixelFormat("nv24", "uv", "444"),
-        PixelFormat("yuyv422", "yuyv", "422"),
-        PixelFormat("uyvy422", "uyvy", "422"),
-        PixelFormat("yvyu422", "yvyu", "422"),
-        PixelFormat("yuva444p", "alpha", "444"),
-        *(
-            PixelFormat(f"p{code}{depth}{order}", "uv", sampling, depth, order == "be", high_bits=True)
-            for code, sampling in (("0", "420"), ("2", "422"), ("4", "444"))
-            for depth in (10, 12, 16)
-            for order in ("le", "be")
-        ),
-    )
-}
-ALIASES = {
-    **dict.fromkeys(("i420", "iyuv"), "yuv420p"),
-    **dict.fromkeys(("yuyv", "yuy2"), "yuyv422"),
-    **dict.fromkeys(("y8", "y800"), "gray"),
-    "i422": "yuv422p",
-    "i444": "yuv444p",
-    "i010": "yuv420p10le",
-    "i210": "yuv422p10le",
-    "uyvy": "uyvy422",
-    "yvyu": "yvyu422",
-    "yvu420p": "yv12",
-    "p010": "p010le",
-    "p012": "p012le",
-    "p016": "p016le",
-    "p210": "p210le",
-}
-PLANAR_NAME = re.compile(r"(?:(?:yuvj?)?(4[0-4][0-4])p?|gr[ae]y|mono)(8|9|1[0-6])?(le|be)?")
-
-
-def find_format(name: str) -> PixelFormat | None:
-    name = name.strip().lower()
-    name = ALIASES.get(name, name)
-    match = PLANAR_NAME.fullmatch(name)
-    if match and match[1] in (None, "400", *CHROMA_SHIFTS):
-        depth = int(match[2] or 8)
-        return planar(match[1] or "400", depth, depth > 8 and match[3] == "be")
-    return NAMED.get(name)
-
-
-def parse_format(name: str) -> PixelFormat:
-    found = find_format(str(name))
-    if found is None:
-        usual = ["yuv420p", "yuv422p", "yuv444p", "yuv411p", "gray", "yuv420p10le", "yuv420p10be", "gray16le"]
-        others = ["yv12", "nv12", "nv21", "yuyv422", "uyvy422", "p010le"]
-        raise InputError(f"Unknown pixel format '{name}'. {suggest(str(name), usual + others)}")
-    return found

@@ -7,7 +7,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from motiontool.errors import InputError
-from motiontool.io.clips.formats import CHROMA_SHIFTS, PixelFormat, find_format, planar
+from motiontool.io.clips.format_names import UNREADABLE_NAME, find_format
+from motiontool.io.clips.formats import CHROMA_SHIFTS, PixelFormat, planar
 from motiontool.io.clips.geometry import NAMED_SIZES, Size, parse_rate
 
 START, END = r"(?<![a-z0-9])", r"(?![a-z0-9])"
@@ -19,20 +20,30 @@ STANDARD = re.compile(
     rf"(?:(?:sq|q|4|16)?cif|{START}(?:[q4]?sif|q?vga|uhd)|(?<![0-9])(?:360|720|1080|1440|2160|4320)[pi])(?![a-z])"
 )
 NUMBER_PAIR = re.compile(rf"{START}(?=([0-9]{{2,5}})[_-]([0-9]{{2,5}}){END})")
-# What may follow a size: 80x44p15, 720p50, 1920x1080_50, 352x288_30_8.
-AFTER_SIZE = re.compile(rf"[pi@_-]?({RATE})(?:fps|hz)?(?:_(8|9|1[0-6]))?{END}(?![_-]?(?:bit|frames))")
-LABELLED_RATE = re.compile(rf"(?<![0-9])({RATE})[_-]?(?:fps|hz)(?![a-z])")
-LABELLED_DEPTH = re.compile(rf"(?<![0-9])(8|9|1[0-6])(?:[_-]?bits?|bpc|b)(le|be)?{END}")
-GREY_WORDS = ("gray", "grey", "mono", "400")
+DEPTH = r"8|9|1[0-6]"
+# What may follow a size: 80x44p15, 720p50, 1920x1080_50, 1920x1080p_50, 3840x2160_60p, 352x288_30_8.
+AFTER_SIZE = re.compile(rf"[pi]?[@_-]?({RATE})(?:fps|hz|p|i)?(?:_({DEPTH}))?{END}(?![_-]?(?:bit|frames))")
+LABELLED_RATE = re.compile(rf"(?<![0-9])([0-9]?{RATE})[_-]?(?:fps|hz)(?![a-z])")
+# 10bit, 10-bit, 10b, 8b444; and with the sampling in front, 420_10 and 422p_10.
+LABELLED_DEPTH = re.compile(rf"(?<![0-9])({DEPTH})(?:[_-]?bits?|bpc|b)(le|be)?(?:{END}|(?=4[024][024]{END}))")
+DEPTH_AFTER_SAMPLING = re.compile(rf"(?<![0-9])4(?:00|20|22|44)p?_(8|10|12|16){END}(?![_-]?(?:fps|hz|frames))")
+# The NTSC rates, as names write them without a point.
+POINTLESS_RATES = {"2398": "23.976", "23976": "23.976", "2997": "29.97", "5994": "59.94", "11988": "119.88"}
+# Before the size, these are more likely the clip's title than its format.
+TITLE_WORDS = ("gray", "grey", "mono", "400", "rgb", "bgr", "gbr", "rgba")
 
 
 class NameHints(NamedTuple):
-    """`sizes` lists every size of the most explicit kind. `loose` marks a guess from two bare numbers."""
+    """`sizes` lists every size of the most explicit kind. `loose` marks a guess from two bare numbers.
+
+    `unreadable` is a layout that the name gives and that we cannot read.
+    """
 
     sizes: list[Size]
     loose: bool
     rate: Fraction | None
     format: PixelFormat | None
+    unreadable: str | None
 
 
 def read_name(file_name: str) -> NameHints:
@@ -41,23 +52,40 @@ def read_name(file_name: str) -> NameHints:
     sizes = list(dict.fromkeys(size for size, _, _ in spans))
     _, size_start, size_end = spans[-1] if spans else (None, 0, 0)
 
-    rate_text = depth = None
-    follower = AFTER_SIZE.match(name, size_end) if spans else None
-    if follower and float(follower[1]) <= MAX_BARE_RATE:
-        rate_text, depth = follower[1], follower[2]
+    rate = depth = None
+    if spans and (follower := AFTER_SIZE.match(name, size_end)):
+        written = POINTLESS_RATES.get(follower[1], follower[1])
+        if float(written) <= MAX_BARE_RATE:
+            rate, depth = written, follower[2]
     if labelled := LABELLED_RATE.search(name):
-        rate_text = labelled[1]
+        rate = POINTLESS_RATES.get(labelled[1], labelled[1])
     labelled_depth = LABELLED_DEPTH.search(name)
-    depth = labelled_depth[1] if labelled_depth else depth
+    if found := labelled_depth or (None if depth else DEPTH_AFTER_SAMPLING.search(name, size_end)):
+        depth = found[1]
 
     before, after = _words(name[:size_start]), _words(name[size_end:])
     big_endian = "be" in after or bool(labelled_depth and labelled_depth[2] == "be")
-    # "grey" before the size is more likely the clip's title than its format.
-    candidates = [word for word in before if word not in GREY_WORDS] + after
-    found = next(filter(None, map(find_format, reversed(candidates))), None)
-    if depth and (found is None or (found.layout in ("planar", "grey") and found.depth == 8)):
-        found = planar(found.sampling if found else "420", int(depth), big_endian and depth != "8")
-    return NameHints(sizes, loose, _rate(rate_text), found)
+    words = [word for word in before if word not in TITLE_WORDS] + after
+    unreadable = next((word for word in after if UNREADABLE_NAME.fullmatch(word) and not find_format(word)), None)
+    return NameHints(sizes, loose, _rate(rate), _format(words, int(depth) if depth else None, big_endian), unreadable)
+
+
+def _format(words: list[str], depth: int | None, big_endian: bool) -> PixelFormat | None:
+    """The last word that names a layout decides. `words` ends with the extension."""
+    if words[-1:] == ["yuv"] and "444" not in words:  # As in converted_from_rgb.yuv.
+        words = [word for word in words if word not in ("rgb", "bgr")]
+    named = [word for word in words if find_format(word)]
+    # The JCT-VC sets call their planar files .rgb, and state a depth or a sampling, which packed ones have no need of.
+    if colours := [word for word in named if word in ("rgb", "bgr", "gbr")]:
+        explicit = [word for word in named if word not in colours and word != "444"]
+        named = explicit or [colours[-1] + "p" * bool(depth or "444" in named)]
+    found = find_format(named[-1] if named else "gray" if words[-1:] == ["y"] else "")
+    if not depth or depth == 8:
+        return found or (planar("420") if depth else None)
+    if found is None or (found.layout in ("planar", "grey") and found.depth == 8):
+        deep = planar(found.order if found and found.is_rgb else found.sampling if found else "420", depth, big_endian)
+        return deep._replace(order=found.order) if found else deep
+    return found
 
 
 def _find_sizes(name: str) -> tuple[list[tuple[Size, int, int]], bool]:
@@ -74,7 +102,9 @@ def _find_sizes(name: str) -> tuple[list[tuple[Size, int, int]], bool]:
 
 
 def _words(text: str) -> list[str]:
-    return [re.sub(r"^p(?=4(?:20|22|44)$)", "", word) for word in re.findall(r"[a-z0-9]+", text)]
+    """A sampling stands alone, however it is dressed: p420, 8b444, 420pf, 444i."""
+    dressed = rf"^(?:p(?=4(?:20|22|44)$)|(?:{DEPTH})b(?:its?)?)?(4[024][024])(?:pf|i)?$"
+    return [re.sub(dressed, r"\1", word) for word in re.findall(r"[a-z0-9]+", text)]
 
 
 def _rate(text: str | None) -> Fraction | None:

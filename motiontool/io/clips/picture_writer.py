@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import io
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,9 +25,10 @@ PictureWriter = Callable[[int, NDArray[np.uint8]], None]
 
 
 def png_bytes(picture: NDArray[Any]) -> bytes:
-    import imageio.v3
+    from PIL import Image
 
-    return imageio.v3.imwrite("<bytes>", picture, extension=".png", plugin="pillow")
+    Image.fromarray(picture).save(file := io.BytesIO(), "PNG")
+    return file.getvalue()
 
 
 def holds_one_picture(path: Path) -> bool:
@@ -57,7 +59,7 @@ def picture_writer(path: Path, info: ClipInfo, inputs: Collection[Path]) -> Iter
             )
 
             def write_frame(index: int, picture: NDArray[np.uint8]) -> None:
-                y, u, v = from_rgb(picture, 8, full_range=False)
+                y, u, v = from_rgb(list(picture.transpose(2, 0, 1)), 8, full_range=False)
                 clip.write(Frame(y, u, v, chroma_shift=(0, 0)))
 
             yield write_frame
@@ -66,7 +68,7 @@ def picture_writer(path: Path, info: ClipInfo, inputs: Collection[Path]) -> Iter
 
 
 class _GifWriter:
-    """Frame by frame: imageio's GIF writer would keep the whole clip in memory."""
+    """Frame by frame: Pillow's GIF writer would keep the whole clip in memory."""
 
     def __init__(self, file: IO[bytes], fps: float) -> None:
         self.file, self.has_header = file, False

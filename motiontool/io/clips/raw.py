@@ -6,64 +6,49 @@ from collections.abc import Iterator
 from itertools import count
 
 from motiontool.core.frame import Samples
-from motiontool.errors import InputError
+from motiontool.errors import InputError, warn
 from motiontool.io.clips import content
 from motiontool.io.clips.formats import PixelFormat, planar
 from motiontool.io.clips.geometry import NAMED_SIZES, Size, check_size
 from motiontool.io.clips.names import NameHints, read_name
-from motiontool.io.clips.source import DEFAULT_RATE, ClipInfo, warn
+from motiontool.io.clips.source import DEFAULT_RATE, ClipInfo, Given
 from motiontool.io.clips.stream import ByteStream, shrank
 
 MAX_SUGGESTIONS = 8
 
 
 class RawSource:
-    def __init__(
-        self, stream: ByteStream, size: Size | None, pixel_format: PixelFormat | None, allow_truncated: bool
-    ) -> None:
+    def __init__(self, stream: ByteStream, given: Given) -> None:
         self.stream = stream
         self.paths = stream.paths
-        self.allow_truncated = allow_truncated
+        self.allow_truncated = given.allow_truncated
         self._is_checked = False
-        hints = read_name(stream.path.name if stream.path else "")
-        sources = {
-            "size": "option" if size else "file name",
-            "pix_fmt": "option" if pixel_format else "file name" if hints.format else "default",
-            "frames": "unknown" if stream.size is None else "file length",
-            "fps": "file name" if hints.rate else "default",
-        }
-        pixel_format = pixel_format or hints.format or planar("420")
-        width, height = size or _size_from_name(stream, hints, pixel_format)
-        self.frame_bytes = pixel_format.frame_bytes(width, height)
-        frames = None if stream.size is None else stream.size // self.frame_bytes
-        self.info = ClipInfo("raw", width, height, pixel_format, frames, hints.rate or DEFAULT_RATE, sources)
+        self.info = info = _describe(stream, given)
+        self.frame_bytes = info.format.frame_bytes(info.width, info.height)
         if stream.size is not None:
             self._check_leftover(*divmod(stream.size, self.frame_bytes))
 
     def read(self, start: int) -> Iterator[list[Samples]]:
-        info = self.info
+        info, length = self.info, self.frame_bytes
         for index in count() if info.frames is None else range(start, info.frames):
-            if info.frames is not None:
-                self.stream.seek(index * self.frame_bytes)
-            data = self.stream.read(self.frame_bytes)
-            if len(data) < self.frame_bytes:
+            data = self.stream.read(length) if info.frames is None else self.stream.peek(index * length, length)
+            if len(data) < length:
                 if info.frames is not None:
                     raise shrank(self.stream, index)
                 self._check_leftover(index, len(data))
                 return
             if index == start:
-                self._check_content(data)
+                self._check_content(data, index * length)
             if index >= start:
                 yield info.format.unpack(data, info.width, info.height)
 
     def close(self) -> None:
         self.stream.close()
 
-    def _check_content(self, data: Samples) -> None:
+    def _check_content(self, data: Samples, offset: int) -> None:
         if self._is_checked:
             return
         self._is_checked, info = True, self.info
-        offset = 0 if info.frames is None else self.stream.file.tell() - len(data)
         peek = None if info.frames is None else lambda position, count: self.stream.peek(offset + position, count)
         if finding := content.contradiction(data, (info.width, info.height), info.format, peek):
             warn(
@@ -82,6 +67,45 @@ class RawSource:
         if not self.allow_truncated:
             raise InputError(f"{fact} Check --size and --pix-fmt; if the clip was cut short, add --allow-truncated.")
         warn(f"{fact} They are ignored.")
+
+
+def fits_raw(stream: ByteStream, given: Given) -> bool:
+    """Whether the flags and the name describe frames that fill the file."""
+    try:
+        info = _describe(stream, given)
+    except InputError:
+        return False
+    return (stream.size or 0) % info.format.frame_bytes(info.width, info.height) == 0
+
+
+def _describe(stream: ByteStream, given: Given) -> ClipInfo:
+    hints = read_name(stream.path.name if stream.path else "")
+    if hints.unreadable and not given.format:
+        raise InputError(
+            f"{stream.name} is {hints.unreadable} by its name, and motiontool cannot read that layout raw. "
+            "Convert it to Y4M, as with ffmpeg; or give --pix-fmt if the name misleads."
+        )
+    sources = {
+        "size": "option" if given.size else "file name",
+        "pix_fmt": "option" if given.format else "file name" if hints.format else "default",
+        "frames": "unknown" if stream.size is None else "file length",
+        "fps": "file name" if hints.rate else "default",
+    }
+    pixel_format = given.format or hints.format or planar("420")
+    width, height = given.size or _size_from_name(stream, hints, pixel_format)
+    frames = None if stream.size is None else stream.size // pixel_format.frame_bytes(width, height)
+    rate, is_rgb = hints.rate or DEFAULT_RATE, pixel_format.is_rgb
+    return ClipInfo(
+        "raw",
+        width,
+        height,
+        pixel_format,
+        frames,
+        rate,
+        sources,
+        colour_range="FULL" if is_rgb else None,
+        holds_rgb=is_rgb,
+    )
 
 
 def _size_from_name(stream: ByteStream, hints: NameHints, pixel_format: PixelFormat) -> Size:

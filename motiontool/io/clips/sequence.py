@@ -5,28 +5,34 @@ from __future__ import annotations
 import dataclasses
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, closing
+from collections.abc import Sequence as Items
 from fractions import Fraction
 from itertools import islice
 from numbers import Integral
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
-from motiontool.core.frame import Frame
-from motiontool.errors import InputError, InputTypeError, missing_extra
-from motiontool.io.clips.discovery import VIDEO_EXTENSIONS, extension_of, pictures_at
-from motiontool.io.clips.formats import PixelFormat, parse_format
+import numpy as np
+
+from motiontool.core.frame import Frame, Samples
+from motiontool.errors import InputError, InputTypeError, warn
+from motiontool.io.clips.colour import from_rgb
+from motiontool.io.clips.discovery import pictures_at
+from motiontool.io.clips.format_names import parse_format
+from motiontool.io.clips.formats import planar
 from motiontool.io.clips.geometry import Crop, Size, parse_crop, parse_rate, parse_size
-from motiontool.io.clips.raw import RawSource
-from motiontool.io.clips.signatures import identify
-from motiontool.io.clips.source import Source, warn
-from motiontool.io.clips.stream import ByteStream
-from motiontool.io.clips.y4m import Y4mSource
+from motiontool.io.clips.readers import open_file
+from motiontool.io.clips.series import Series
+from motiontool.io.clips.source import ClipInfo, Given, Source
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+Location: TypeAlias = str | os.PathLike[str]
+
 MAX_FRAMES = 2**31 - 1
+# Sixteen-bit samples that all fit into so many bits probably come from a shallower sensor.
+SUSPECT_DEPTH = 14
 
 
 class Sequence:
@@ -43,13 +49,19 @@ class Sequence:
         start: int,
         limit: int | None,
         crop: Crop | None,
+        depth: int | None,
     ) -> None:
         self._source, self._start, self._limit, self._crop = source, start, limit, crop
-        self.name, self.paths, self.info = name, source.paths, source.info
+        self.name, self.paths = name, source.paths
         info = source.info
+        self._doubts_depth = not depth and info.format.depth == 16 and info.sources["pix_fmt"] == "header"
+        if depth and info.format.depth > 8:
+            info = dataclasses.replace(info, format=planar(info.format.sampling, depth))
         if fps:
-            self.info = dataclasses.replace(info, fps=fps, sources={**info.sources, "fps": "option"})
+            info = dataclasses.replace(info, fps=fps, sources={**info.sources, "fps": "option"})
+        self.info = info
         self.size = (crop.width, crop.height) if crop else (info.width, info.height)
+        self.corner = (crop.x, crop.y) if crop else (0, 0)
         if crop:
             crop.check(name, (info.width, info.height), info.format.chroma_shift)
         self.count = None if info.frames is None else min(info.frames - start, limit or MAX_FRAMES)
@@ -60,10 +72,9 @@ class Sequence:
         pixel_format = self.info.format
         index = None
         for index, planes in enumerate(islice(self._source.read(self._start), self._limit), self._start):
-            u, v = planes[1:] or (None, None)
-            frame = Frame(planes[0], u, v, index, pixel_format.depth, pixel_format.chroma_shift)
-            if 8 < frame.depth < 16:
-                self._check_depth(frame)
+            y, *chroma = self._as_yuv(planes, index)
+            u, v = chroma or (None, None)
+            frame = Frame(y, u, v, index, pixel_format.depth, pixel_format.chroma_shift)
             yield self._crop.apply(frame) if self._crop else frame
         if index is None:
             raise self._no_frames()
@@ -99,6 +110,8 @@ class Sequence:
             "start": self._start,
             "frame_limit": self._limit,
             "crop": str(self._crop) if self._crop else None,
+            "notes": list(info.notes),
+            **dict(info.picked),
         }
 
     def cropped(self, pixels: NDArray[Any], name: str) -> NDArray[Any]:
@@ -111,13 +124,30 @@ class Sequence:
         crop = self._crop or Crop(*self.size)
         return pixels[crop.y : crop.y + crop.height, crop.x : crop.x + crop.width]
 
-    def _check_depth(self, frame: Frame) -> None:
-        largest = max(int(plane.max()) for plane in frame.planes)
-        if largest >> frame.depth:
+    def _as_yuv(self, planes: list[Samples], index: int) -> list[Samples]:
+        depth = self.info.format.depth
+        if depth < 8 * planes[0].itemsize or self._doubts_depth:
+            self._check_depth(max(int(plane.max()) for plane in planes), index)
+        if depth == 8:
+            planes = [plane.astype(np.uint8, copy=False) for plane in planes]
+        return from_rgb(planes, depth, full_range=True) if self.info.holds_rgb else planes
+
+    def _check_depth(self, largest: int, index: int) -> None:
+        stored = self.info.format
+        if largest >> stored.depth:
+            is_given = stored.depth != self._source.info.format.depth
+            remedy = "Give a larger --depth." if is_given else "Check the depth and the byte order in --pix-fmt."
             raise InputError(
-                f"{self.name}: frame {frame.index} holds the value {largest}, more than {frame.depth} bits allow, "
-                f"so it is not {self.info.format.name}. Check the depth and the byte order in --pix-fmt."
+                f"{self.name}: frame {index} holds the value {largest}, more than {stored.depth} bits allow, "
+                f"so it is not {stored.name}. {remedy}"
             )
+        if self._doubts_depth and largest:
+            self._doubts_depth, bits = False, max(largest.bit_length() + largest.bit_length() % 2, 8)
+            if bits <= SUSPECT_DEPTH:
+                warn(
+                    f"{self.name} is read as 16 bits deep, but frame {index} reaches only {largest}. Thresholds and "
+                    f"the PSNR scale with the depth, so say how many bits are in use, as in --depth {bits}."
+                )
 
     def _no_frames(self) -> InputError:
         if not self._start:
@@ -127,7 +157,7 @@ class Sequence:
 
 
 def open_sequence(
-    path: str | os.PathLike[str],
+    path: Location | Items[Location],
     size: str | Size | None = None,
     *,
     pix_fmt: str | None = None,
@@ -136,24 +166,41 @@ def open_sequence(
     frames: int | None = None,
     crop: str | None = None,
     allow_truncated: bool = False,
+    depth: int | None = None,
+    channel: int | None = None,
+    z_slice: int | None = None,
 ) -> Sequence:
-    """Opens a clip, or standard input for "-". The arguments are the command line's input options."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputTypeError(f"Expected a file's name, but got {type(path).__name__}.")
-    _check_count("start", start, least=0)
-    if frames is not None:
-        _check_count("frames", frames, least=1)
+    """Opens a clip, a list of pictures, or standard input for "-". The rest are the command line's input options."""
+    named: Any = path if isinstance(path, list | tuple) and path else [path]
+    if wrong := [item for item in named if not isinstance(item, str | os.PathLike)]:
+        raise InputTypeError(f"Expected a file's name, but got {type(wrong[0]).__name__}.")
+    _check_number("start", start, 0)
+    for name, value, least in (("frames", frames, 1), ("channel", channel, 0), ("z_slice", z_slice, 0)):
+        if value is not None:
+            _check_number(name, value, least)
+    if depth is not None:
+        _check_number("depth", depth, 8, 16)
     rate = None if fps is None else parse_rate(fps)
     region = None if crop is None else parse_crop(crop)
-    given_size = None if size is None else parse_size(size)
-    given_format = None if pix_fmt is None else parse_format(pix_fmt)
+    given = Given(
+        None if size is None else parse_size(size),
+        None if pix_fmt is None else parse_format(pix_fmt),
+        depth and int(depth),
+        channel,
+        z_slice,
+        allow_truncated,
+    )
 
-    location = os.fspath(path)
-    source = _open_source(location, given_size, given_format, allow_truncated)
+    locations: list[str] = [os.fspath(item) for item in named]
+    name = "standard input" if locations == ["-"] else " to ".join([locations[0], *locations[1:][-1:]])
+    source = _open_source(locations, given)
     try:
-        name = "standard input" if location == "-" else location
-        _warn_of_unused_options(name, source, given_size, given_format)
-        return Sequence(name, source, rate, int(start), frames and int(frames), region)
+        if source.info.holds_numbers:
+            from motiontool.io.clips.levels import Levelled
+
+            source = Levelled(source, name, given.depth)
+        _warn_of_unused_options(name, source.info, given)
+        return Sequence(name, source, rate, int(start), frames and int(frames), region, given.depth)
     except BaseException:
         source.close()
         raise
@@ -166,57 +213,29 @@ def spool(sequence: Sequence) -> None:
     sequence._source = SpooledSource(sequence._source)
 
 
-def _check_count(name: str, value: object, least: int) -> None:
-    if not isinstance(value, Integral) or not least <= int(value) <= MAX_FRAMES:
-        raise InputError(f"{name} cannot be {value!r}. Give a whole number from {least} to {MAX_FRAMES}.")
+def _check_number(name: str, value: object, least: int, most: int = MAX_FRAMES) -> None:
+    if not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise InputError(f"{name} cannot be {value!r}. Give a whole number from {least} to {most}.")
 
 
-def _open_source(location: str, size: Size | None, pixel_format: PixelFormat | None, allow_truncated: bool) -> Source:
-    if pictures := None if location == "-" else pictures_at(location):
-        return _image_source(pictures)
-    with ExitStack() as on_failure:
-        stream = on_failure.enter_context(closing(ByteStream(location)))
-        if not stream.head:
-            raise InputError(f"{stream.name} is empty. Check that the clip was written or copied completely.")
-        kind, format_name = identify(stream.head) or (None, "video")
-        is_named_video = stream.path and extension_of(stream.path) in VIDEO_EXTENSIONS and not size
-        source: Source
-        if kind == "archive":
-            raise InputError(f"{stream.name} is a {format_name} file, not video. Unpack it first.")
-        if kind == "image":
-            if stream.path is None or stream.size is None:
-                raise InputError(f"{stream.name} holds {format_name} pictures. Save them to a folder, and name that.")
-            return _image_source([stream.path])
-        if kind == "y4m":
-            source = Y4mSource(stream, allow_truncated)
-        elif kind == "video" or is_named_video:
-            source = _video_source(stream, format_name, allow_truncated)
-        else:
-            source = RawSource(stream, size, pixel_format, allow_truncated)
-        on_failure.pop_all()
-        return source
+def _open_source(locations: list[str], given: Given) -> Source:
+    if locations == ["-"]:
+        return open_file("-", given)
+    if "-" in locations:
+        raise InputError("Standard input cannot be one of several pictures. Give files, or - alone.")
+    names = [name for location in locations for name in list(map(str, pictures_at(location) or [])) or [location]]
+    return open_file(names[0], given) if len(names) == 1 else Series(list(map(Path, names)), given, open_file)
 
 
-# These two readers bring large libraries with them, so they are imported on need.
-
-
-def _image_source(paths: list[Path]) -> Source:
-    from motiontool.io.clips.images import ImageSource
-
-    return ImageSource(paths)
-
-
-def _video_source(stream: ByteStream, format_name: str, allow_truncated: bool) -> Source:
-    try:
-        from motiontool.io.clips.video import VideoSource
-    except ImportError:
-        raise missing_extra(f"{stream.name} is a compressed {format_name} file, which", "PyAV", "video") from None
-    return VideoSource(stream, allow_truncated)
-
-
-def _warn_of_unused_options(name: str, source: Source, size: Size | None, pixel_format: PixelFormat | None) -> None:
-    info = source.info
-    if size and size != (info.width, info.height):
+def _warn_of_unused_options(name: str, info: ClipInfo, given: Given) -> None:
+    if given.size and given.size != (info.width, info.height):
         warn(f"{name} declares {info.width}x{info.height} itself, so --size is not used for it.")
-    if pixel_format and pixel_format != info.format:
-        warn(f"{name} declares {info.format.name} itself, so --pix-fmt is not used for it.")
+    if given.format and given.format != info.format:
+        hint = " To say how many bits are in use, give --depth." * (8 < given.format.depth < info.format.depth)
+        warn(f"{name} declares {info.format.name} itself, so --pix-fmt is not used for it.{hint}")
+    if given.depth and given.depth > 8 == info.format.depth:
+        hint = " For raw video of two bytes a sample, give --pix-fmt." * (info.container == "raw")
+        warn(f"{name} has samples of 8 bits, so --depth is not used for it.{hint}")
+    for option in ("channel", "z_slice"):
+        if getattr(given, option) and option not in dict(info.picked):
+            warn(f"{name} has no such axis, so --{option.replace('_', '-')} is not used for it.")

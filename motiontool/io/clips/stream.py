@@ -6,6 +6,7 @@ import io
 import os
 import stat
 import sys
+import threading
 from pathlib import Path
 from typing import cast
 
@@ -13,8 +14,9 @@ import numpy as np
 
 from motiontool.core.frame import Samples
 from motiontool.errors import InputError
+from motiontool.io.opening import open_input
 
-HEAD_BYTES = 64
+HEAD_BYTES = 256
 
 
 class ByteStream:
@@ -26,6 +28,9 @@ class ByteStream:
     def __init__(self, location: str) -> None:
         self.name = "standard input" if location == "-" else location
         self.path = None if location == "-" else Path(location)
+        self.location = self.path and self.path.absolute()
+        # Held from a seek to the end of the reads that rely on it.
+        self.lock = threading.RLock()
         # Where the system has that name, it tells whether standard input is a file about to be replaced.
         self.paths = [self.path or Path("/dev/stdin")]
         self.file = cast(io.BufferedReader, sys.stdin.buffer) if self.path is None else open_input(self.path)
@@ -48,8 +53,9 @@ class ByteStream:
 
     def peek(self, position: int, count: int) -> Samples:
         """Bytes from elsewhere in a file. Readers seek before each frame, so the position need not be kept."""
-        self.seek(position)
-        return self.read(count)
+        with self.lock:
+            self.seek(position)
+            return self.read(count)
 
     def read_line(self, limit: int) -> bytes:
         """Up to and including a line feed, or about `limit` bytes without one."""
@@ -59,19 +65,6 @@ class ByteStream:
     def close(self) -> None:
         if self.path:
             self.file.close()
-
-
-def open_input(path: Path) -> io.BufferedReader:
-    try:
-        return path.open("rb")
-    except FileNotFoundError:
-        raise InputError(f"{path}: no such file. Check the name and the folder.") from None
-    except ValueError:
-        raise InputError(
-            f"{str(path)!a} is not a name that this system allows. Rename it, or use a UTF-8 locale."
-        ) from None
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}. Name a file that you may read.") from None
 
 
 def shrank(stream: ByteStream, index: int) -> InputError:

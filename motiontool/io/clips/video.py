@@ -1,88 +1,141 @@
-"""Compressed video through PyAV, in the decoder's own planes."""
+"""Compressed video through PyAV: the stream and the frames that a player would show."""
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from fractions import Fraction
 from itertools import chain, islice
 from types import SimpleNamespace
 from typing import Any
 
 import av
-import numpy as np
 
 from motiontool.core.frame import Samples
-from motiontool.errors import InputError
-from motiontool.io.clips.colour import from_rgb
-from motiontool.io.clips.formats import PixelFormat, find_format, planar
+from motiontool.errors import InputError, warn
+from motiontool.io.clips.discovery import VIDEO_EXTENSIONS, extension_of
 from motiontool.io.clips.geometry import check_size
-from motiontool.io.clips.source import DEFAULT_RATE, ClipInfo, warn
+from motiontool.io.clips.presentation import Presentation
+from motiontool.io.clips.source import DEFAULT_RATE, ClipInfo, decoding
 from motiontool.io.clips.stream import ByteStream
+from motiontool.io.opening import open_input
 
-# FFmpeg's AVColorRange.
+# FFmpeg's AVColorRange, and its flags AV_DISPOSITION_* and AV_CODEC_FLAG_UNALIGNED.
 COLOUR_RANGES = {1: "LIMITED", 2: "FULL"}
+DEFAULT, COVER_ART, THUMBNAILS, DEPENDENT = 1, 1 << 10, 1 << 11, 1 << 19
+CROP_EXACTLY = 1
 BARE_STREAMS = ("h264", "hevc")
+# These would make pictures of any text or bytes.
+GUESSING_DEMUXERS = ("tty", "bin", "xbin", "adf", "idf", "rawvideo", "image2")
+# Before version 19, PyAV fails on a tag that is not UTF-8 unless told otherwise. From then on, it has no such option.
+TAG_OPTIONS: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
+
+
+@contextmanager
+def _opened(stream: ByteStream) -> Iterator[Any]:
+    """Given a file object and no protocols, FFmpeg cannot follow a playlist to other files or hosts."""
+    with ExitStack() as cleanup:
+        file: Any = SimpleNamespace(read=lambda size: stream.read(size).tobytes())
+        if stream.location and stream.size is not None:
+            file, extension = cleanup.enter_context(open_input(stream.location)), extension_of(stream.location)
+            # FFmpeg believes an extension, and PyAV fails on a name that is not UTF-8.
+            file.raw.name = f"clip.{extension}" if extension in VIDEO_EXTENSIONS else "clip"
+        yield cleanup.enter_context(av.open(file, "r", container_options={"protocol_whitelist": "none"}, **TAG_OPTIONS))
+
+
+def container_name(stream: ByteStream) -> str | None:
+    """What FFmpeg takes the file's content for, if anything."""
+    try:
+        with _opened(stream) as container:
+            return None if container.format.name in GUESSING_DEMUXERS else str(container.format.long_name)
+    except (av.FFmpegError, OSError, ValueError):
+        return None
 
 
 class VideoSource:
     """Frames come in display order, each once, whatever their timestamps."""
 
-    def __init__(self, stream: ByteStream, allow_truncated: bool) -> None:
-        self.stream, self.allow_truncated = stream, allow_truncated
+    def __init__(self, stream: ByteStream, kind: str, allow_truncated: bool) -> None:
+        self.stream, self.kind, self.allow_truncated = stream, kind, allow_truncated
         self.paths = stream.paths
-        self._container: Any = None
+        self._lock = threading.Lock()
+        self._opening = self._decode()
         try:
-            frames = self._decode()
-            first = next(frames, None)
-            if first is None:
-                raise InputError(f"{stream.name} holds no frame that can be decoded. Copy or export it again.")
-            self.info = self._describe(first)
+            first, video = next(self._opening)
+            with decoding(stream.name, kind):
+                self._presentation = Presentation(stream.name, first, video)
+                self.info = self._describe(first, video)
         except BaseException:
-            self.close()
+            self._opening.close()
             raise
         self._layout = (first.width, first.height, first.format.name)
-        self._unread: Iterator[Any] | None = chain([first], frames)
+        self._unread: Iterator[Any] | None = chain([(first, video)], self._opening)
 
     def read(self, start: int) -> Iterator[list[Samples]]:
-        frames, self._unread = self._unread or self._decode(), None
-        for index, frame in enumerate(islice(frames, start, None), start):
+        with self._lock:
+            frames, self._unread = self._unread or self._decode(), None
+        for index, (frame, _) in enumerate(islice(frames, start, None), start):
             if (frame.width, frame.height, frame.format.name) != self._layout:
                 raise InputError(
                     f"{self.stream.name} changes to {frame.width}x{frame.height} {frame.format.name} at frame "
                     f"{index}. Read the part before that, with --frames."
                 )
-            yield _planes(frame, self.info.format)
+            with decoding(self.stream.name, self.kind):
+                planes = self._presentation.planes(frame)
+            yield planes
 
     def close(self) -> None:
-        if self._container is not None:
-            self._container.close()
+        self._opening.close()
         self.stream.close()
 
-    def _decode(self) -> Iterator[Any]:
-        stream, count = self.stream, 0
-        if self._container is not None:
-            self._container.close()
-        # Given a file object and no protocols, FFmpeg cannot follow a playlist to other files or hosts.
-        file: Any = SimpleNamespace(read=lambda size: stream.read(size).tobytes())
-        if stream.size is not None:
-            stream.seek(0)
-            file = stream.file
-        try:
-            self._container = av.open(file, "r", options={"protocol_whitelist": "none"}, metadata_errors="replace")
-            if not self._container.streams.video:
-                raise InputError(f"{stream.name} holds no video stream. Name a video file.")
-            video = self._container.streams.video[0]
-            if video.codec_context and video.codec_context.width:
-                check_size(video.codec_context.width, video.codec_context.height, f"The size of {stream.name}")
-            for packet in self._container.demux(video):
-                for frame in packet.decode():
-                    if frame.is_corrupt or packet.is_corrupt:
-                        self._damaged(count, "the decoder had to guess at it")
-                        return
-                    yield frame
-                    count += 1
-        except av.FFmpegError as error:
-            self._damaged(count, error.strerror)
+    def _decode(self) -> Any:
+        """Yields each frame with its stream."""
+        count, cause = 0, "it holds no frame"
+        with decoding(self.stream.name, self.kind):
+            try:
+                with _opened(self.stream) as container:
+                    video = self._main_stream(container)
+                    for packet in container.demux(video):
+                        try:
+                            frames = packet.decode()
+                        except av.InvalidDataError as error:
+                            if count:
+                                raise
+                            # A recording may start between two key frames. Players wait for the next.
+                            frames, cause = [], str(error.strerror)
+                        for frame in frames:
+                            if frame.is_corrupt or packet.is_corrupt:
+                                return self._damaged(count, "the decoder had to guess at it")
+                            yield frame, video
+                            count += 1
+            except av.FFmpegError as error:
+                return self._damaged(count, error.strerror)
+        return None if count else self._damaged(count, cause)
+
+    def _main_stream(self, container: Any) -> Any:
+        name = self.stream.name
+        videos = [item for item in container.streams.video if not _flags(item) & (COVER_ART | THUMBNAILS)]
+        if not videos or container.format.name in GUESSING_DEMUXERS:
+            raise InputError(f"{name} holds no video stream: it is {container.format.long_name}. Name a video file.")
+        if all(_flags(item) & DEPENDENT for item in videos):
+            raise InputError(f"{name} is a picture made of tiles, as HEIC often is. Convert it to PNG.")
+        readable = [item for item in videos if item.codec_context and not _flags(item) & DEPENDENT]
+        if not readable:
+            codec = getattr(videos[0], "name", None) or "of an unknown codec"
+            raise InputError(f"{name} holds video {codec}, for which PyAV has no decoder. Convert it to Y4M.")
+        video = max(
+            readable,
+            key=lambda item: (
+                item.frames != 1,
+                _flags(item) & DEFAULT,
+                item.codec_context.width * item.codec_context.height,
+            ),
+        )
+        if video.codec_context.width:
+            check_size(video.codec_context.width, video.codec_context.height, f"The size of {name}")
+        video.codec_context.flags |= CROP_EXACTLY
+        return video
 
     def _damaged(self, count: int, cause: str | None) -> None:
         fact = f"{self.stream.name} cannot be decoded at frame {count}: {cause}."
@@ -93,51 +146,39 @@ class VideoSource:
         elif self.stream.size is None:
             raise InputError(f"{fact} Save it to a file first: most MP4 files cannot be read from a pipe.")
         else:
-            raise InputError(f"{fact} Copy it again; if it is raw video, give it the extension .yuv.")
+            raise InputError(f"{fact} It looks like {self.kind}: copy it again, or if it is raw, name it .yuv.")
 
-    def _describe(self, frame: Any) -> ClipInfo:
-        video, layout = self._container.streams.video[0], frame.format
-        is_rgb = layout.is_rgb or layout.has_palette
-        stored = find_format(layout.name.replace("yuva", "yuv"))
-        if is_rgb:
-            pixel_format = planar("444", 16 if layout.components[0].bits > 8 else 8)
-        elif stored:
-            pixel_format = planar(stored.sampling, stored.depth)
-        else:
-            raise InputError(
-                f"{self.stream.name} holds {layout.name} pictures. Convert it to planar YUV of 8 to 16 bits."
-            )
-        is_bare = self._container.format.name in BARE_STREAMS
+    def _describe(self, frame: Any, video: Any) -> ClipInfo:
+        shown, container = self._presentation, video.container
+        is_bare = container.format.name in BARE_STREAMS
         rate = video.codec_context.framerate if is_bare else video.guessed_rate or video.average_rate
         aspect = video.sample_aspect_ratio
+        terms = (aspect.numerator, aspect.denominator) if aspect else (0, 0)
         if frame.interlaced_frame:
             warn(f"{self.stream.name} is marked interlaced. Whole frames are searched.")
+        others = [f"stream {video.index} is read, as the main one of its video"] * (len(container.streams.video) > 1)
         return ClipInfo(
             video.codec_context.name,
-            *check_size(frame.width, frame.height, f"The size of {self.stream.name}"),
-            pixel_format,
+            *check_size(*shown.size, f"The size of {self.stream.name}"),
+            shown.format,
             frames=None,
-            fps=Fraction(rate) if rate else DEFAULT_RATE,
+            fps=Fraction(rate.numerator, rate.denominator) if rate else DEFAULT_RATE,
             sources={
                 "size": "header",
                 "pix_fmt": "header",
                 "frames": "unknown",
                 "fps": "header" if rate else "default",
             },
-            aspect=f"{aspect.numerator}:{aspect.denominator}" if aspect else "0:0",
+            aspect="{}:{}".format(*(terms[::-1] if shown.orientation.transpose else terms)),
             interlacing="m" if frame.interlaced_frame else "p",
             siting="mpeg2",
-            colour_range="FULL" if is_rgb or "yuvj" in layout.name else COLOUR_RANGES.get(frame.color_range),
+            colour_range="FULL"
+            if shown.is_rgb or "yuvj" in frame.format.name
+            else COLOUR_RANGES.get(frame.color_range),
+            notes=(*others, *shown.notes),
+            holds_rgb=shown.is_rgb,
         )
 
 
-def _planes(frame: Any, pixel_format: PixelFormat) -> list[Samples]:
-    if frame.format.is_rgb or frame.format.has_palette:
-        rgb = frame.to_ndarray(format="rgb24" if pixel_format.depth == 8 else "rgb48le")
-        return from_rgb(rgb, pixel_format.depth, full_range=True)
-    if frame.format.name.replace("yuvj", "yuv").replace("yuva", "yuv") != pixel_format.name:
-        frame = frame.reformat(format=pixel_format.name)  # Only rearranges samples, as from NV12.
-    return [
-        np.frombuffer(plane, np.uint8).reshape(plane.height, -1).view(pixel_format.dtype)[:, : plane.width].copy()
-        for plane in frame.planes[: 1 if pixel_format.is_grey else 3]
-    ]
+def _flags(stream: Any) -> int:
+    return int(getattr(stream.disposition, "value", stream.disposition))

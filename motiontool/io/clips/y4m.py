@@ -12,16 +12,18 @@ from typing import IO
 import numpy as np
 
 from motiontool.core.frame import Frame, Samples
-from motiontool.errors import InputError
-from motiontool.io.clips.formats import NAMED, PixelFormat, planar
+from motiontool.errors import InputError, warn
+from motiontool.io.clips.format_names import NAMED
+from motiontool.io.clips.formats import PixelFormat, planar
 from motiontool.io.clips.geometry import MAX_RATE_TERM, check_size
-from motiontool.io.clips.source import DEFAULT_RATE, ClipInfo, warn
+from motiontool.io.clips.source import DEFAULT_RATE, ClipInfo
 from motiontool.io.clips.stream import ByteStream, shrank
 
 MAX_HEADER_BYTES = 64 * 1024
 # Older FFmpeg and several encoders refuse longer headers.
 MAX_WRITTEN_HEADER_BYTES = 79
 LAYOUT = re.compile(r"(?:(4(?:20|22|44|11|10|40))(?:(jpeg|mpeg2|paldv)|p(?=[0-9]))?|monop?)(8|9|1[0-6])?")
+FFMPEG_DEPTHS = {"400": (8, 9, 10, 12, 16), "411": (8,), **dict.fromkeys(("420", "422", "444"), (8, 9, 10, 12, 14, 16))}
 INTERLACING = {"t": "top field first", "b": "bottom field first", "m": "mixed"}
 
 
@@ -106,13 +108,14 @@ class Y4mSource:
         info, position = self.info, self.header_bytes
         is_file = info.frames is not None
         for index in count() if info.frames is None else range(info.frames):
-            if is_file:
-                self.stream.seek(position)
-            marker_bytes = self._read_marker(index)
-            position += marker_bytes + self.frame_bytes
-            if is_file and index < start:
-                continue
-            data = self.stream.read(self.frame_bytes)
+            with self.stream.lock:
+                if is_file:
+                    self.stream.seek(position)
+                marker_bytes = self._read_marker(index)
+                position += marker_bytes + self.frame_bytes
+                if is_file and index < start:
+                    continue
+                data = self.stream.read(self.frame_bytes)
             if len(data) < self.frame_bytes:
                 if is_file:
                     raise shrank(self.stream, index)
@@ -169,6 +172,9 @@ class Y4mWriter:
     def __init__(self, file: IO[bytes], info: ClipInfo) -> None:
         self.file, self.info = file, info
         self.has_header = False
+        if info.format.depth not in FFMPEG_DEPTHS.get(info.format.sampling, ()):
+            name = planar(info.format.sampling, info.format.depth).name
+            warn(f"FFmpeg has no Y4M tag for {name}, so it cannot read this output. motiontool can; or write raw YUV.")
 
     def write(self, frame: Frame) -> None:
         if not self.has_header:

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Self
 
 from motiontool.errors import InputError
-from motiontool.io.clips.stream import open_input
+from motiontool.io.opening import open_input
 from motiontool.io.results.tables import FORMULA_STARTS
 
 MAX_TITLE_LINES = 50

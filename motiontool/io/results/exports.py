@@ -6,14 +6,19 @@ import re
 import shutil
 import tempfile
 from contextlib import ExitStack
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
 from motiontool.core.field import Field
+from motiontool.core.settings import Settings
+from motiontool.io.clips.sequence import Sequence
 from motiontool.io.results.rowtext import format_rows
 
 FFMPEG_HEADER = b"framenum,source,blockw,blockh,srcx,srcy,dstx,dsty,flags,motion_x,motion_y,motion_scale\n"
+# For the main reference, the others on its side, and those on the opposite side.
+YUVIEW_COLOURS = ("255;0;0;255", "255;200;0;255", "0;160;255;255")
 FFMPEG_ROW = b"%d,%2d,%2d,%2d,%4d,%4d,%4d,%4d,0x0,%4d,%4d,%4d\n"
 
 
@@ -27,24 +32,44 @@ def ffmpeg_rows(index: int, field: Field) -> bytes:
     return FFMPEG_ROW * len(table) % tuple(np.array(columns).astype(np.int64).T.ravel().tolist())
 
 
-def yuview_header(name: str, size: tuple[int, int], fps: float, scale: int, cost: str, top_cost: int) -> bytes:
-    """YUView's parser knows no quoting, so the name keeps only harmless characters."""
-    lines = [
-        "syntax-version;v1.2",
-        f"seq-specs;{re.sub('[^A-Za-z0-9_.]', '_', name)};0;{size[0]};{size[1]};{fps:g};",
-        *("type;0;MV;vector;", "vectorColor;255;0;0;255", f"scaleFactor;{scale}"),
-        *(f"type;1;{cost.upper()};range;", f"defaultRange;0;{top_cost};jet", "gridColor;255;255;255;"),
-    ]
-    return "".join(f"%;{line}\n" for line in lines).encode()
+class YuviewWriter:
+    """Statistics to lay over the input as it is stored: type 1 is the cost, and each reference has a vector type."""
 
+    def __init__(self, file: IO[bytes], sequence: Sequence, settings: Settings, top_cost: int) -> None:
+        self.file, self.corner, info = file, sequence.corner, sequence.info
+        main, *others = settings.offsets
+        self.types = {main: 0} | {offset: number for number, offset in enumerate(others, 2)}
 
-def yuview_rows(index: int, field: Field) -> bytes:
-    table, scale = field.table(), field.precision
-    ones = np.ones(len(table))
-    block = [index * ones, table["x"], table["y"], table["w"], table["h"]]
-    vectors = np.array([*block, 0 * ones, scale * table["dx"], scale * table["dy"]])
-    costs = np.array([*block, ones, np.rint(table["cost"]).clip(max=2**31 - 1)])
-    return format_rows(vectors.T, b";") + format_rows(costs.T, b";")
+        def vector_type(offset: int) -> list[str]:
+            colour = YUVIEW_COLOURS[0 if offset == main else 1 if offset * main > 0 else 2]
+            title = f"MV{offset:+d}" if others else "MV"
+            return [
+                f"type;{self.types[offset]};{title};vector;",
+                f"vectorColor;{colour}",
+                f"scaleFactor;{settings.precision}",
+            ]
+
+        name = re.sub("[^A-Za-z0-9_.]", "_", Path(sequence.name).stem)  # YUView's parser knows no quoting.
+        lines = [
+            "syntax-version;v1.2",
+            f"seq-specs;{name};0;{info.width};{info.height};{float(info.fps):g};",
+            *vector_type(main),
+            *(f"type;1;{settings.cost.upper()};range;", f"defaultRange;0;{top_cost};jet", "gridColor;255;255;255;"),
+            *(line for offset in others for line in vector_type(offset)),
+        ]
+        file.write("".join(f"%;{line}\n" for line in lines).encode())
+
+    def write(self, index: int, field: Field) -> None:
+        table = field.table()
+        for offset, number in sorted([*self.types.items(), (None, 1)], key=lambda item: item[1]):
+            if offset is None:
+                rows, values = table, [np.rint(table["cost"]).clip(max=2**31 - 1)]
+            else:
+                rows = table[table["ref"] == offset]
+                values = [field.precision * rows["dx"], field.precision * rows["dy"]]
+            block = [rows["x"] + self.corner[0], rows["y"] + self.corner[1], rows["w"], rows["h"]]
+            cells = np.array(np.broadcast_arrays(index, *block, number, *values), np.float64)
+            self.file.write(format_rows(cells.T, b";"))
 
 
 class NpzWriter:

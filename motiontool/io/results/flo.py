@@ -10,7 +10,7 @@ import numpy as np
 
 from motiontool.errors import InputError
 from motiontool.io.clips.geometry import check_size
-from motiontool.io.clips.stream import open_input
+from motiontool.io.opening import open_input
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -14,8 +14,7 @@ import numpy as np
 from motiontool.core.field import ROW, Table, is_second_row
 from motiontool.core.frame import MAX_SIDE
 from motiontool.core.settings import FILTERS, MAX_BLOCK, MAX_OFFSET
-from motiontool.errors import InputError
-from motiontool.io.clips.source import warn
+from motiontool.errors import InputError, warn
 from motiontool.io.results.csv_reader import CsvReader
 from motiontool.io.results.folder import read_summary
 

@@ -8,14 +8,24 @@ import numpy as np
 import pytest
 
 import motiontool
-from helpers import DATA, DEMO, ffmpeg, noise, read_frames, real, refusal, run, run_json, save, third_party, y4m_bytes
+from helpers import (
+    DATA,
+    DEMO,
+    ffmpeg,
+    noise,
+    planes_of,
+    read_frames,
+    real,
+    refusal,
+    run,
+    run_json,
+    save,
+    third_party,
+    y4m_bytes,
+)
 from motiontool.io.clips.names import read_name
 
 SAMPLES = sorted(path.relative_to(DATA) for folder in ("clips", "formats") for path in DATA.glob(f"{folder}/*"))
-
-
-def planes_of(path, **options):
-    return b"".join(plane.tobytes() for frame in read_frames(path, **options) for plane in frame.planes)
 
 
 def converted(source, pix_fmt, *options):

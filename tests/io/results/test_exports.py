@@ -86,7 +86,7 @@ def test_png_frames():
     )
     assert np.abs(ours - theirs).max() <= 2
     export("compensated,png", save("grey.y4m", y4m_bytes([noise(9, 9, seed, 10) for seed in range(2)], "Cmono10")))
-    assert np.array_equal(lumas(OUT / "compensated"), lumas(OUT / "compensated.y4m"))
+    assert np.array_equal(lumas(OUT / "compensated", depth=10), lumas(OUT / "compensated.y4m"))
 
 
 def test_fractions_and_later_references_reach_every_export():
@@ -104,8 +104,46 @@ def test_partitions_and_references_reach_every_export():
     export("vectors,ffmpeg,yuview,flo,npz", DEMO, "--partitions", "--bipred", "--refs", 2, "-a", "ds")
     rows = rows_of(OUT / "vectors.csv")
     assert len(rows_of(OUT / "ffmpeg_mvs.csv")) == len(rows) > 9 * 99
-    assert len((OUT / "yuview.csv").read_text().splitlines()) == 8 + 2 * len(rows)
+    assert len((OUT / "yuview.csv").read_text().splitlines()) == 8 + 3 * 3 + 2 * len(rows)
     with np.load(OUT / "vectors.npz") as arrays:
         assert arrays["table"]["ref"].tolist() == [int(row["ref"]) for row in rows]
     # The background moves by (2, 1) a frame, whichever frame predicts it.
     assert tuple(np.median(cv2.readOpticalFlow(str(OUT / "flow/000005.flo")), axis=(0, 1))) == (-2, -1)
+
+
+@pytest.mark.parametrize(("depth", "tag"), [(8, 10), (10, 12), (11, 12), (12, 16), (14, 16)])
+def test_the_residual_of_grey_has_a_depth_that_ffmpeg_knows(depth, tag):
+    clip = [noise(16, 16, seed, depth) for seed in range(2)]
+    export("residual", save("a.y4m", y4m_bytes(clip, f"Cmono{depth}")), "-r", 0)
+    assert f" Cmono{tag}".encode() in (OUT / "residual.y4m").read_bytes()[:60]
+    residual = decoded("-i", OUT / "residual.y4m", dtype="<u2")[256:] - (1 << tag - 1)
+    assert np.array_equal(residual, clip[1].astype(int).ravel() - clip[0].ravel())
+
+
+@pytest.mark.parametrize("pix_fmt", ["yuv410p", "yuv440p", "yuv420p11le", "gray14le", "yuv411p", "gray12le"])
+def test_a_y4m_tag_that_ffmpeg_lacks_draws_a_warning(pix_fmt):
+    warning = run("synth", "pan", "-o", "a.y4m", "--frames", 2, "--pix-fmt", pix_fmt).stderr
+    assert ("FFmpeg has no Y4M tag" in warning) == (pix_fmt not in ("yuv411p", "gray12le"))
+
+
+@pytest.mark.parametrize(("depth", "name"), [(8, "8_yuv400p"), (10, "10_yuv400p10le")])
+def test_raw_grey_is_named_as_yuview_knows_it(depth, name):
+    export("yuv,compensated", save("a.y4m", y4m_bytes([noise(16, 16, n, depth) for n in (0, 1)], f"Cmono{depth}")))
+    assert np.array_equal(lumas(OUT / f"compensated_16x16_30_{name}.yuv"), lumas(OUT / "compensated.y4m"))
+
+
+def test_yuview_lies_over_the_input_with_a_type_for_each_reference():
+    export("yuview,vectors", DEMO, "--crop", "64x48+32+16", "--refs", 2, "--bipred")
+    lines = (OUT / "yuview.csv").read_text().splitlines()
+    assert lines[1].split(";")[4:6] == ["176", "144"]
+    types = {cells[2]: int(cells[3][2:]) for line in lines if (cells := line.split(";"))[4:5] == ["vector"]}
+    assert sorted(types.values()) == [-2, -1, 1, 2]
+    cells = [line.split(";") for line in lines if line[0] != "%"]
+    theirs = {
+        (int(c[0]), int(c[0]) + types[c[5]], int(c[1]) - 32, int(c[2]) - 16, int(c[6]), int(c[7]))
+        for c in cells
+        if c[5] in types
+    }
+    assert theirs == {
+        tuple(int(row[name]) for name in ("frame", "ref", "x", "y", "dx", "dy")) for row in rows_of(OUT / "vectors.csv")
+    }
