@@ -7,13 +7,31 @@ DECLARATIONS := $(shell find motiontool -name '*.pxd')
 COMPILED := $(DECLARATIONS) $(wildcard $(DECLARATIONS:.pxd=.py)) \
 	$(shell find motiontool -name '*.pyx' -o -name '*.c' -o -name '*.h')
 
-.PHONY: demo test-kernels test-neon sanitize fuzz gate baseline test test-install lint docs sequences bench build clean
+.PHONY: wheel test-arm64 demo test-kernels test-neon sanitize fuzz gate baseline test test-install lint docs sequences bench build clean
 
 demo: build
+	@echo "Searching the demo clip."
 	$(BIN)/motiontool estimate sequences/synthetic_qcif.y4m -a ds -o out/demo
 
-test: $(VENV)/dev sequences
-	$(BIN)/pytest -q -n auto $(ARGS)
+# ON=oldest or ON=newest tests the wheel instead, installed outside the checkout: on the oldest Python with the
+# lowest direct dependencies, or on the machine's newest with the newest of everything.
+test: $(VENV)/dev sequences $(if $(ON),wheel)
+	$(if $(ON),$(BIN)/python tests/check_wheel.py $(ON),$(BIN)/pytest) -q -n auto $(ARGS)
+
+wheel: dist/done
+
+# Built from the sdist, so that a file missing there shows.
+dist/done: $(shell find motiontool -type f -not -name '*.so' -not -name '*.pyc') setup.py pyproject.toml | $(VENV)/dev
+	rm -rf dist build/wheel
+	$(BIN)/python -m build --quiet --no-isolation --outdir build/wheel
+	mkdir dist && mv build/wheel/*.tar.gz dist
+	$(if $(filter Linux,$(shell uname)),PATH="$(abspath $(BIN)):$$PATH" auditwheel repair --wheel-dir dist,cp) \
+		build/wheel/*.whl $(if $(filter Linux,$(shell uname)),,dist)
+	touch $@
+
+# Needs Debian 12 with gcc-aarch64-linux-gnu and qemu-user.
+test-arm64: $(VENV)/dev
+	tests/check_arm64.sh $(abspath $(BIN))
 
 # Holds every search against the results stored in tests/baseline.
 gate: build
@@ -73,8 +91,10 @@ clean:
 	find motiontool -name '*.so' -delete
 
 $(VENV)/installed: pyproject.toml
+	@echo "Step 1 of 2: making $(VENV) and fetching the build tools."
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet 'setuptools>=77' 'Cython>=3.1'
+	@echo "Step 2 of 2: compiling the searches and installing the dependencies. On two cores this takes 90 seconds."
 	$(BIN)/pip install --quiet --no-build-isolation --editable .
 	touch $@ $(VENV)/built
 
@@ -84,6 +104,7 @@ $(VENV)/built: $(COMPILED) setup.py | $(VENV)/installed
 	touch $@
 
 $(VENV)/dev: pyproject.toml | $(VENV)/built
+	@echo "Installing the tools for tests."
 	$(BIN)/python -c "import tomllib; \
 	extras = tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']; \
 	print(*(item for extra in extras.values() for item in extra if 'motiontool' not in item), sep='\n')" > $@.txt

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import sysconfig
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -13,8 +14,14 @@ KERNELS = PACKAGE / "core" / "c"
 SHARED_RUNTIME = "motiontool.core._cython_runtime"
 # Fused multiply-add would make results differ between processors.
 FLAGS = [] if sys.platform == "win32" else ["-O2", "-g0", "-ffp-contract=off"]
+RUNTIME_FLAGS = [] if sys.platform == "win32" else ["-O1", "-g0"]
 # For loops over pixels, which need unrolling and vectorising.
 PIXEL_FLAGS = [] if sys.platform == "win32" else ["-O3", "-fno-wrapv"]
+# Code that runs once, at import, is a quarter of the compiler's work. Only GCC knows this attribute.
+SETUP_CODE = [("CYTHON_SMALL_CODE", '__attribute__((cold, optimize("O0")))')] if sys.platform == "linux" else []
+# One wheel serves Python 3.11 and later. Free-threaded builds have no stable ABI.
+IS_ABI3 = not sysconfig.get_config_var("Py_GIL_DISABLED")
+COMMON = {"py_limited_api": IS_ABI3, "define_macros": SETUP_CODE + [("Py_LIMITED_API", "0x030B0000")] * IS_ABI3}
 DIRECTIVES = {
     "language_level": 3,
     "annotation_typing": False,
@@ -37,6 +44,7 @@ def extension(source: Path) -> Extension:
         include_dirs=[KERNELS.as_posix()],
         depends=[path.as_posix() for path in sorted(KERNELS.glob("*.h"))],
         extra_compile_args=FLAGS + (PIXEL_FLAGS if {"core", "h264"} & set(source.parts) else []),
+        **COMMON,
     )
 
 
@@ -48,7 +56,7 @@ def compiled_sources() -> list[Path]:
 if __name__ == "__main__":
     cores = os.cpu_count() or 1
     Path("build/cython").mkdir(parents=True, exist_ok=True)
-    runtime = Extension(SHARED_RUNTIME, ["build/cython/_cython_runtime.c"], extra_compile_args=FLAGS)
+    runtime = Extension(SHARED_RUNTIME, ["build/cython/_cython_runtime.c"], extra_compile_args=RUNTIME_FLAGS, **COMMON)
     setup(
         ext_modules=cythonize(
             [runtime, *map(extension, compiled_sources())],
@@ -59,5 +67,5 @@ if __name__ == "__main__":
             nthreads=cores if sys.platform == "linux" else 0,
             quiet=True,
         ),
-        options={"build_ext": {"parallel": cores}},
+        options={"build_ext": {"parallel": cores}, "bdist_wheel": {"py_limited_api": "cp311"} if IS_ABI3 else {}},
     )
