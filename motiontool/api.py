@@ -35,7 +35,7 @@ def estimate(
     estimator = Estimator(parse_spec(algorithm, options), threads)
     return estimator.estimate(
         as_frame(current, "current", depth), _references(reference, -estimator.settings.distance, depth)
-    )
+    ).field
 
 
 @overload

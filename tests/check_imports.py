@@ -5,42 +5,47 @@ import sys
 from pathlib import Path
 
 PACKAGE = Path(__file__).parent.parent / "motiontool"
-# A part may import those before it.
+# A part may import those before it. Every file must lie in one.
 ORDER = [
-    "version",
-    "errors",
-    "core",
-    "io",
-    "synth",
-    "subpel",
-    "search",
-    "analysis",
-    "api",
-    "h264",
-    "experiments",
-    "views",
-    "reports",
-    "cli",
+    *("version", "errors", "core", "io", "io.clips", "io.results", "synth", "subpel", "search", "analysis", "motion"),
+    *("h264", "views", "experiments", "reports", "api", "cli"),
 ]
-NEVER = {"subpel": {"io", "synth"}, "search": {"io", "synth"}}
-ONLY_IN = {"click": "cli", "rich": "cli", "tqdm": "cli", "jinja2": "reports", "av": "io"}
-IMPORT = re.compile(r"^\s*(?:from|c?import) (?:motiontool\.(\w+)|(\w+))", re.MULTILINE)
+NEVER = {
+    "subpel": ("io", "synth"),
+    "search": ("io", "synth"),
+    "reports": ("experiments.runner", "experiments.cluster"),
+}
+ONLY_IN = {
+    **dict.fromkeys(("click", "rich", "tqdm"), ("cli",)),
+    **dict.fromkeys(("av", "tifffile", "imagecodecs"), ("io.clips",)),
+    **dict.fromkeys(("multiprocessing", "distributed"), ("experiments",)),
+    "PIL": ("io.clips", "views"),
+    "matplotlib": ("views", "reports"),
+    "jinja2": ("reports",),
+}
+IMPORT = re.compile(r"^\s*(?:from|c?import) (?:motiontool\.([\w.]+)|(\w+))", re.MULTILINE)
+
+
+def part_of(module):
+    return max((part for part in ORDER if f"{module}.".startswith(f"{part}.")), key=len, default=None)
 
 
 def faults(part, text):
     for own, library in IMPORT.findall(text):
-        if own and (ORDER.index(own) > ORDER.index(part) or own in NEVER.get(part, ())):
+        if own and (ORDER.index(part_of(own)) > ORDER.index(part) or own.startswith(NEVER.get(part, ()))):
             yield f"imports motiontool.{own}, which lies downstream or aside"
-        elif ONLY_IN.get(library, part) != part:
-            yield f"imports {library}, which belongs in {ONLY_IN[library]}/"
+        elif part not in ONLY_IN.get(library, (part,)):
+            yield f"imports {library}, which belongs in {' or '.join(ONLY_IN[library])}"
+
+
+def faults_of(path):
+    module = ".".join(path.relative_to(PACKAGE).with_suffix("").parts)
+    if module in ("__init__", "__main__"):
+        return []
+    return faults(part, path.read_text()) if (part := part_of(module)) else ["lies in no part of the layout"]
 
 
 if __name__ == "__main__":
-    found = [
-        f"{path.relative_to(PACKAGE.parent)} {fault}"
-        for path in sorted(PACKAGE.rglob("*.p*"))
-        if path.suffix in (".py", ".pyx", ".pxd")
-        and (part := path.relative_to(PACKAGE).parts[0].removesuffix(".py")) in ORDER
-        for fault in faults(part, path.read_text())
-    ]
+    sources = [path for path in sorted(PACKAGE.rglob("*.p*")) if path.suffix in (".py", ".pyx", ".pxd")]
+    found = [f"{path.relative_to(PACKAGE.parent)} {fault}" for path in sources for fault in faults_of(path)]
     sys.exit("\n".join(found) or None)

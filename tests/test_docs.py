@@ -58,4 +58,5 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_import_check_can_fail():
-    assert len(list(faults("io", "from motiontool.search.spec import Spec\n    import click\nimport av"))) == 2
+    assert len(list(faults("io.clips", "from motiontool.io.results.flo import x\n    import click\nimport av"))) == 2
+    assert list(faults("reports", "from motiontool.experiments.runner import run_locally"))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from motiontool.analysis.estimator import Estimator
+from motiontool.analysis.estimator import Estimate, Estimator
 from motiontool.analysis.pipeline import checked_steps
 from motiontool.core.field import Field
 from motiontool.errors import InputError
@@ -55,17 +55,17 @@ class Accuracy:
 def measure_accuracy(current: Sequence, reference: Sequence | None, truth: Path, estimator: Estimator) -> Accuracy:
     """Without a reference, the clip predicts itself. A folder of truths is matched to its frames by number."""
     accuracy = Accuracy()
-    for index, field in _fields(current, reference, estimator):
+    for index, estimate in _estimates(current, reference, estimator):
         path = truth / f"{index:06d}.flo" if truth.is_dir() else truth
-        accuracy.add(field, current.cropped(read_flo(path), str(path)), estimator.search_seconds)
+        accuracy.add(estimate.field, current.cropped(read_flo(path), str(path)), estimate.seconds)
         if not truth.is_dir():
             break
     return accuracy
 
 
-def _fields(current: Sequence, reference: Sequence | None, estimator: Estimator) -> Iterator[tuple[int, Field]]:
+def _estimates(current: Sequence, reference: Sequence | None, estimator: Estimator) -> Iterator[tuple[int, Estimate]]:
     if reference is None:
-        yield from ((step.frame.index, step.field) for step in checked_steps(current, estimator) if step.field)
+        yield from ((step.frame.index, step.estimate) for step in checked_steps(current, estimator) if step.estimate)
         return
     if (current.size, current.info.format.depth) != (reference.size, reference.info.format.depth):
         raise InputError(f"{current.name} and {reference.name} differ in size or depth. Give two pictures of one kind.")

@@ -6,14 +6,14 @@ import copy
 import dataclasses
 import time
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from motiontool.analysis.trace import Trace, trace_of
 from motiontool.core.block import Block
 from motiontool.core.costs import COSTS
-from motiontool.core.field import Field, block_areas, is_second_row
+from motiontool.core.field import Field, Table, block_areas, is_second_row
 from motiontool.core.frame import Frame
 from motiontool.core.pair import Pair
 from motiontool.core.plane import Plane
@@ -27,6 +27,15 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 MAX_THREADS = 256
+
+
+class Estimate(NamedTuple):
+    """One frame's motion. `table` is the field's, made once for all that read it."""
+
+    field: Field
+    table: Table
+    seconds: float
+    trace: Trace | None = None
 
 
 class Track:
@@ -60,7 +69,7 @@ class Track:
 class Estimator:
     """Runs one search along a clip.
 
-    With `watched`, a pixel, `trace` tells how the block there was searched in its nearest reference.
+    With `watched`, a pixel, each estimate's `trace` tells how the block there was searched in its nearest reference.
     """
 
     def __init__(self, spec: Spec, threads: int = 1, watched: tuple[int, int] | None = None) -> None:
@@ -68,16 +77,14 @@ class Estimator:
             raise InputError(f"threads cannot be {threads!r}. Give a whole number from 1 to {MAX_THREADS}.")
         self.spec, self.settings, self.watched = spec, spec.settings, watched
         self.threads = threads if spec.entry.independent and spec.settings.qp is None else 1
-        self.trace: Trace | None = None
-        self.search_seconds = 0.0
         self._tracks: dict[int, Track] = {}
 
-    def estimate(self, current: Frame, references: Mapping[int, Frame]) -> Field:
+    def estimate(self, current: Frame, references: Mapping[int, Frame]) -> Estimate:
         """`references` maps offsets from the current frame to frames, the main one first."""
         for offset in references.keys() - self._tracks.keys():
             self._tracks[offset] = Track(self.spec, offset)
         tracks = [self._tracks[offset] for offset in references]
-        started = time.perf_counter()
+        started, trace = time.perf_counter(), None
         for track in tracks:
             reference = references[track.offset]
             pair = track.begin(Plane(current.y, current.depth), Plane(reference.y, reference.depth))
@@ -85,15 +92,14 @@ class Estimator:
                 pair.traced = self.watched[1] // pair.size * pair.cols + self.watched[0] // pair.size
             scan(track.search, pair, self.threads, track.refiner)
             if pair.traced >= 0:
-                self.trace = trace_of(pair)
+                trace = trace_of(pair)
         if len(tracks) > 1 or self.settings.partitions:
             field = _decided_field(tracks)
-            self.search_seconds = time.perf_counter() - started
-            return field
+            return Estimate(field, field.table(), time.perf_counter() - started, trace)
         # What follows only reports on vectors that are already chosen.
-        self.search_seconds = time.perf_counter() - started
+        seconds = time.perf_counter() - started
         tracks[0].measure()
-        return _plain_field(tracks[0])
+        return Estimate(_plain_field(tracks[0]), tracks[0].pair.table(tracks[0].offset), seconds, trace)
 
 
 def _plain_field(track: Track) -> Field:

@@ -9,79 +9,88 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
-from motiontool.analysis.pipeline import FrameResult
-from motiontool.analysis.summary import FRAME_COLUMNS, Summary
+from motiontool.analysis.estimator import Estimate
+from motiontool.analysis.pipeline import FRAME_COLUMNS, FrameResult, Step
 from motiontool.core.costs import COSTS
-from motiontool.core.field import Field
+from motiontool.core.field import Table
 from motiontool.core.frame import Frame
+from motiontool.core.settings import Settings
 from motiontool.io.clips.formats import planar
+from motiontool.io.clips.sequence import Sequence
 from motiontool.io.clips.y4m import Y4mWriter, write_planes
 from motiontool.io.results.tables import csv_line
 from motiontool.io.results.vector_writer import VectorWriter
 
-Writer = Callable[[Frame, FrameResult | None], object]
+Writer = Callable[[Step, FrameResult | None], object]
 
 
-class Destination(NamedTuple):
-    """`finishers` run once after the last frame, and `cleanup` in any case."""
+class Run(NamedTuple):
+    """What a writer is given. `finishers` run once after the last frame, and `cleanup` in any case."""
 
+    sequence: Sequence
+    settings: Settings
     create: Callable[[str], IO[bytes]]
     finishers: list[Callable[[], object]]
     cleanup: ExitStack
 
 
-def _on_fields(write: Callable[[int, Field], object]) -> Writer:
-    return lambda frame, result: result and write(frame.index, result.field)
+def _on_estimates(write: Callable[[int, Estimate], object]) -> Writer:
+    return lambda step, _: step.estimate and write(step.frame.index, step.estimate)
+
+
+def _on_tables(write: Callable[[int, Table], object]) -> Writer:
+    return _on_estimates(lambda index, estimate: write(index, estimate.table))
 
 
 def _on_predictions(write: Callable[[Frame], object]) -> Writer:
     """A frame without a reference stands for itself, so that the clip lines up with the input."""
-    return lambda frame, result: write(result.prediction if result else frame)
+    return lambda step, result: write(result.prediction if result else step.frame)
 
 
-def _frames(to: Destination, run: Summary) -> Writer:
-    file = to.create("frames.csv")
+def _frames(run: Run) -> Writer:
+    file = run.create("frames.csv")
     file.write(csv_line(FRAME_COLUMNS))
-    return lambda frame, result: result and file.write(csv_line(run.row(result)))
+    return lambda _, result: result and file.write(csv_line(getattr(result, column) for column in FRAME_COLUMNS))
 
 
-def _vectors(to: Destination, run: Summary) -> Writer:
-    return _on_fields(VectorWriter(to.create("vectors.csv")).write)
+def _vectors(run: Run) -> Writer:
+    return _on_tables(VectorWriter(run.create("vectors.csv")).write)
 
 
-def _compensated(to: Destination, run: Summary) -> Writer:
-    return _on_predictions(Y4mWriter(to.create("compensated.y4m"), run.sequence.info).write)
+def _compensated(run: Run) -> Writer:
+    return _on_predictions(Y4mWriter(run.create("compensated.y4m"), run.sequence.info).write)
 
 
-def _yuv(to: Destination, run: Summary) -> Writer:
+def _yuv(run: Run) -> Writer:
     (width, height), info = run.sequence.size, run.sequence.info
     layout = planar(info.format.sampling, info.format.depth)
     # YUView reads all of this from the name, as do we. It would take "gray" for 4:2:0.
     name = layout.name.replace("gray", "yuv400p")
-    file = to.create(f"compensated_{width}x{height}_{max(round(info.fps), 1)}_{layout.depth}_{name}.yuv")
+    file = run.create(f"compensated_{width}x{height}_{max(round(info.fps), 1)}_{layout.depth}_{name}.yuv")
     return _on_predictions(lambda frame: write_planes(file, frame))
 
 
-def _png(to: Destination, run: Summary) -> Writer:
+def _png(run: Run) -> Writer:
     from motiontool.io.clips.colour import to_rgb
     from motiontool.io.clips.picture_writer import png_bytes
 
     def write(frame: Frame) -> None:
         picture = frame.y if frame.u is None else to_rgb(frame, run.sequence.info.colour_range == "FULL")
-        with to.create(f"compensated/{frame.index:06d}.png") as file:
+        with run.create(f"compensated/{frame.index:06d}.png") as file:
             file.write(png_bytes(picture))
 
     return _on_predictions(write)
 
 
-def _residual(to: Destination, run: Summary) -> Writer:
+def _residual(run: Run) -> Writer:
     info = run.sequence.info
     # Room for the sign, at a depth that FFmpeg knows.
     known = (10, 12, 16) if info.format.is_grey else (10, 12, 14, 16)
     depth = next((depth for depth in known if depth > info.format.depth), 16)
-    clip = Y4mWriter(to.create("residual.y4m"), dataclasses.replace(info, format=planar(info.format.sampling, depth)))
+    clip = Y4mWriter(run.create("residual.y4m"), dataclasses.replace(info, format=planar(info.format.sampling, depth)))
 
-    def write(frame: Frame, result: FrameResult | None) -> None:
+    def write(step: Step, result: FrameResult | None) -> None:
+        frame = step.frame
         pairs = zip(frame.planes, (result.prediction if result else frame).planes, strict=True)
         planes = [(a.astype(np.int32) - b + (1 << depth - 1)).astype(np.uint16) for a, b in pairs]
         clip.write(frame.with_planes(list(planes), frame.index))
@@ -89,58 +98,59 @@ def _residual(to: Destination, run: Summary) -> Writer:
     return write
 
 
-def _npz(to: Destination, run: Summary) -> Writer:
+def _npz(run: Run) -> Writer:
     from motiontool.io.results.exports import NpzWriter
 
-    archive = NpzWriter(to.create("vectors.npz"), to.cleanup)
-    to.finishers.append(archive.finish)
-    return _on_fields(archive.write)
+    archive = NpzWriter(run.create("vectors.npz"), run.cleanup)
+    run.finishers.append(archive.finish)
+    return _on_estimates(lambda index, estimate: archive.write(index, estimate.field, estimate.table))
 
 
-def _flo(to: Destination, run: Summary) -> Writer:
+def _flo(run: Run) -> Writer:
     from motiontool.io.results.flo import write_flo
 
-    def write(index: int, field: Field) -> None:
-        with to.create(f"flow/{index:06d}.flo") as file:
-            write_flo(file, field.per_pixel())
+    def write(index: int, estimate: Estimate) -> None:
+        with run.create(f"flow/{index:06d}.flo") as file:
+            write_flo(file, estimate.field.per_pixel())
 
-    return _on_fields(write)
+    return _on_estimates(write)
 
 
-def _yuview(to: Destination, run: Summary) -> Writer:
+def _yuview(run: Run) -> Writer:
     from motiontool.io.results.exports import YuviewWriter
 
-    sequence, settings = run.sequence, run.spec.settings
+    sequence, settings = run.sequence, run.settings
     # The colour scale ends where every pixel is 16 grey levels off.
     cost, error = COSTS[settings.cost], 16 << (sequence.info.format.depth - 8)
     top = {"ssd": error**2, "mismatches": 1}.get(cost.kernel, error) * (1 if cost.per_pixel else settings.block**2)
-    return _on_fields(YuviewWriter(to.create("yuview.csv"), sequence, settings, min(top, 2**31 - 1)).write)
+    return _on_tables(YuviewWriter(run.create("yuview.csv"), sequence, settings, min(top, 2**31 - 1)).write)
 
 
-def _ffmpeg(to: Destination, run: Summary) -> Writer:
+def _ffmpeg(run: Run) -> Writer:
     from motiontool.io.results.exports import FFMPEG_HEADER, ffmpeg_rows
 
-    file = to.create("ffmpeg_mvs.csv")
+    file = run.create("ffmpeg_mvs.csv")
     file.write(FFMPEG_HEADER)
-    return _on_fields(lambda index, field: file.write(ffmpeg_rows(index, field)))
+    return _on_tables(lambda index, table: file.write(ffmpeg_rows(index, table, run.settings.precision)))
 
 
-def _checksums(to: Destination, run: Summary) -> Writer:
+def _checksums(run: Run) -> Writer:
     from motiontool.io.results.checksums import CHECKSUM_COLUMNS, checksum
 
-    file = to.create("checksums.csv")
+    file = run.create("checksums.csv")
     file.write(csv_line(CHECKSUM_COLUMNS))
-    return _on_fields(lambda index, field: file.write(csv_line([index, checksum(field.table())])))
+    return _on_tables(lambda index, table: file.write(csv_line([index, checksum(table)])))
 
 
-def _diagnostics(to: Destination, run: Summary) -> Writer:
+def _diagnostics(run: Run) -> Writer:
     from motiontool.io.results.diagnostics import DiagnosticsWriter
 
-    return _on_fields(DiagnosticsWriter(to.create("diagnostics.csv"), to.create("diagnostics_blocks.csv")).write)
+    writer = DiagnosticsWriter(run.create("diagnostics.csv"), run.create("diagnostics_blocks.csv"))
+    return _on_estimates(lambda index, estimate: writer.write(index, estimate.field))
 
 
 # Each opens its files, and returns the function that takes every frame.
-OUTPUTS: dict[str, Callable[[Destination, Summary], Writer]] = {
+OUTPUTS: dict[str, Callable[[Run], Writer]] = {
     "frames": _frames,
     "vectors": _vectors,
     "compensated": _compensated,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from motiontool.analysis.compensation import predict_frame
-from motiontool.analysis.estimator import Estimator
+from motiontool.analysis.estimator import Estimate, Estimator
 from motiontool.analysis.metrics import mean_squared_error, plane_errors, plane_psnrs, psnr
 from motiontool.analysis.window import with_neighbours
 from motiontool.core.field import Field
@@ -17,6 +17,11 @@ from motiontool.core.frame import Frame
 from motiontool.errors import InputError
 from motiontool.io.clips.sequence import Sequence
 from motiontool.search.spec import Spec
+
+FRAME_COLUMNS = (
+    *("frame", "ref", "psnr_y", "psnr_u", "psnr_v", "mse_y"),
+    *("psnr_y_zero", "points_per_block", "mv_bits", "subpel_points_per_block"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,20 +45,19 @@ class FrameResult:
 
 
 class Step(NamedTuple):
-    """A frame that has been searched. Without its main reference it has no field."""
+    """A frame that has been searched. Without its main reference it has no estimate."""
 
     frame: Frame
     references: dict[int, Frame]
-    field: Field | None
-    search_seconds: float
+    estimate: Estimate | None
 
     def result(self) -> FrameResult | None:
         """Compensates and measures."""
-        current, field = self.frame, self.field
-        if field is None:
+        if self.estimate is None:
             return None
+        current, field = self.frame, self.estimate.field
         reference = self.references[field.ref]
-        prediction = predict_frame(self.references, field.table(), current.index, field.filter)
+        prediction = predict_frame(self.references, self.estimate.table, current.index, field.filter)
         errors = plane_errors(current, prediction)
         return FrameResult(
             current.index,
@@ -64,7 +68,7 @@ class Step(NamedTuple):
             points_per_block=float(field.points.mean()),
             mv_bits=field.bits,
             subpel_points_per_block=float(np.mean(field.subpel_points)),
-            search_seconds=self.search_seconds,
+            search_seconds=self.estimate.seconds,
             field=field,
             current=current,
             prediction=prediction,
@@ -75,8 +79,7 @@ def steps(frames: Iterable[Frame], estimator: Estimator) -> Iterator[Step]:
     """A step for every frame, in order."""
     offsets = estimator.settings.offsets
     for frame, references in with_neighbours(frames, offsets):
-        field = estimator.estimate(frame, references) if offsets[0] in references else None
-        yield Step(frame, references, field, estimator.search_seconds)
+        yield Step(frame, references, estimator.estimate(frame, references) if offsets[0] in references else None)
 
 
 def checked_steps(sequence: Sequence, estimator: Estimator) -> Iterator[Step]:

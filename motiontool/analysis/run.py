@@ -9,10 +9,9 @@ from typing import IO, Any
 
 from motiontool.analysis.background import consume_in_background
 from motiontool.analysis.estimator import Estimator
-from motiontool.analysis.outputs import DEFAULT_OUTPUTS, OUTPUTS, Destination, Writer
-from motiontool.analysis.pipeline import FrameResult, checked_steps, require_length
+from motiontool.analysis.outputs import DEFAULT_OUTPUTS, OUTPUTS, Run, Writer
+from motiontool.analysis.pipeline import FrameResult, Step, checked_steps, require_length
 from motiontool.analysis.summary import Summary
-from motiontool.core.frame import Frame
 from motiontool.io.clips.sequence import Sequence
 from motiontool.io.results.folder import ResultFolder
 from motiontool.search.spec import Spec
@@ -39,24 +38,21 @@ def run_estimate(
         writers: list[Writer] = []
         finishers: list[Callable[[], object]] = []
         if results:
-            writers += [
-                OUTPUTS[name](Destination(results.create, finishers, stack), summary)
-                for name in OUTPUTS
-                if name in write
-            ]
+            run = Run(sequence, spec.settings, results.create, finishers, stack)
+            writers += [OUTPUTS[name](run) for name in OUTPUTS if name in write]
         if echo:
-            printer = OUTPUTS[echo[0]](Destination(lambda _: echo[1], finishers, stack), summary)
+            printer = OUTPUTS[echo[0]](Run(sequence, spec.settings, lambda _: echo[1], finishers, stack))
             writers.append(_until_closed(printer) if results else printer)
 
-        def record(outcome: tuple[Frame, FrameResult | None]) -> None:
-            frame, result = outcome
+        def record(outcome: tuple[Step, FrameResult | None]) -> None:
+            step, result = outcome
             if result:
                 summary.add(result)
             for writer in writers:
-                writer(frame, result)
+                writer(step, result)
             on_frame()
 
-        outcomes = ((step.frame, step.result()) for step in checked_steps(sequence, Estimator(spec, threads)))
+        outcomes = ((step, step.result()) for step in checked_steps(sequence, Estimator(spec, threads)))
         # A thread that waits on a full pipe could not be stopped by Ctrl-C.
         if threads > 1 and not echo and sequence.size[0] * sequence.size[1] >= OVERLAP_PIXELS:
             consume_in_background(outcomes, record)
@@ -74,8 +70,8 @@ def run_estimate(
 def _until_closed(printer: Writer) -> Writer:
     """A reader that has had enough, as `head` does, must not cost the run its files."""
 
-    def write(frame: Frame, result: FrameResult | None) -> None:
+    def write(step: Step, result: FrameResult | None) -> None:
         with suppress(BrokenPipeError):
-            printer(frame, result)
+            printer(step, result)
 
     return write

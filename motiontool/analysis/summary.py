@@ -1,4 +1,4 @@
-"""A run's totals, and its rows of frames.csv."""
+"""A run's totals."""
 
 from __future__ import annotations
 
@@ -10,13 +10,7 @@ from motiontool.analysis.pipeline import FrameResult
 from motiontool.core.kernels import active_level
 from motiontool.io.clips.sequence import Sequence
 from motiontool.io.results.folder import summary_header
-from motiontool.io.results.tables import Cell
 from motiontool.search.spec import Spec
-
-FRAME_COLUMNS = (
-    *("frame", "ref", "psnr_y", "psnr_u", "psnr_v", "mse_y"),
-    *("psnr_y_zero", "points_per_block", "mv_bits", "subpel_points_per_block"),
-)
 
 
 class Summary:
@@ -40,9 +34,6 @@ class Summary:
         if result.field.diagnostics.get("cut"):
             self.cuts.append(result.frame)
         self.search_seconds += result.search_seconds
-
-    def row(self, result: FrameResult) -> list[Cell]:
-        return [getattr(result, column) for column in FRAME_COLUMNS]
 
     def as_dict(self, files: list[str]) -> dict[str, Any]:
         frames = self.psnr.frames

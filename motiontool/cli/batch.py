@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import click
 
 from motiontool.cli import options as shared
 from motiontool.cli.console import Progress, announce, note, print_table
 from motiontool.cli.exits import BAD_INPUT, MACHINE_FAILED
+from motiontool.errors import MachineError
 from motiontool.experiments.batch import Job, Where, Work, run_batch
 from motiontool.experiments.plan import Plan
+from motiontool.experiments.runner import Failure, run_locally
+from motiontool.io.results.folder import ResultFolder
 from motiontool.reports import tables
+from motiontool.reports.content import Section
+from motiontool.reports.report import draw, plots_of, write_report
 
 MARKUP = {"markdown": ("md", tables.markdown), "latex": ("tex", tables.latex)}
 
@@ -60,6 +67,16 @@ def run_jobs(
         note("Add --resume to go on from the finished jobs.", quiet or not output)
         raise
     note(f"Resumed {sum(job.was_resumed for job in jobs)} of {len(jobs)} jobs.", quiet or not resume)
+
+
+def add_report(
+    folder: ResultFolder, title: str, sections: list[Section], summary: dict[str, Any], workers: int
+) -> None:
+    tasks = [partial(draw, plot) for plot in plots_of(sections)]
+    drawn = dict(run_locally(tasks, workers) if workers > 1 and len(tasks) > 4 else enumerate(task() for task in tasks))
+    if failure := next((outcome for outcome in drawn.values() if isinstance(outcome, Failure)), None):
+        raise MachineError(f"A plot failed: {failure.message} Add --resume to try again.")
+    write_report(folder, title, sections, (drawn[number] for number in range(len(tasks))), summary)
 
 
 def show(table: tables.TextTable, printing: str) -> None:

@@ -7,14 +7,13 @@ from typing import Any
 import click
 
 from motiontool.cli import options as shared
-from motiontool.cli.batch import MARKUP, batch_options, exit_on_failures, run_jobs, show
+from motiontool.cli.batch import MARKUP, add_report, batch_options, exit_on_failures, run_jobs, show
 from motiontool.cli.console import note_files, print_json
 from motiontool.experiments.batch import Job, Where, summary_of
 from motiontool.experiments.compare import estimate_job, results_of, write_tables
 from motiontool.experiments.plan import make_plan
 from motiontool.io.results.folder import ResultFolder
 from motiontool.reports.comparison import comparison_sections
-from motiontool.reports.report import write_report
 from motiontool.reports.tables import full_comparison_table
 
 CLASSICS = "fs,tss,ntss,ses,4ss,ds,hexbs,arps"
@@ -68,7 +67,7 @@ def command(
                 if name in extras:
                     folder.create(f"results.{extension}").write(markup(table).encode(errors="backslashreplace"))
             if "report" in extras:
-                write_report(folder, "Motion search comparison", comparison_sections(jobs, results), summary, workers)
+                add_report(folder, "Motion search comparison", comparison_sections(jobs, results), summary, workers)
             summary["files"] = folder.files
             folder.commit(summary)
     if printing == "json":

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from motiontool.cli import options as shared
-from motiontool.cli.batch import MARKUP, batch_options, exit_on_failures, run_jobs, show
+from motiontool.cli.batch import MARKUP, add_report, batch_options, exit_on_failures, run_jobs, show
 from motiontool.cli.console import note, print_json
 from motiontool.errors import InputError, warn
 from motiontool.experiments.batch import Job, Where, summary_of
@@ -17,7 +17,6 @@ from motiontool.experiments.rd import Delta, collect, deltas_of, encode_job, job
 from motiontool.io.results.folder import ResultFolder
 from motiontool.io.results.tables import csv_line
 from motiontool.reports.rate_distortion import deltas_table, points_table, rd_sections
-from motiontool.reports.report import write_report
 
 DEFAULT_SEARCHES = "fs"
 DEFAULT_OPTIONS: dict[str, object] = {"border": "extend"}
@@ -73,7 +72,7 @@ def command(
         summary = _summary(plan, jobs, [point._asdict() for point in points], deltas)
         if points:
             folder.create("bd.csv").writelines([csv_line(Delta._fields), *map(csv_line, deltas)])
-            write_report(
+            add_report(
                 folder, "Rate and distortion in H.264", rd_sections(points, deltas, anchor, bitrate), summary, workers
             )
             summary["files"] = folder.files

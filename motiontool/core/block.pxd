@@ -9,6 +9,18 @@ from motiontool.core.pair cimport Motion, Pair
 cdef extern from *:
     # Above every real cost, with room to add to it.
     const int64_t UNREACHABLE "(1LL << 60)"
+    const int NO_PROPOSAL "(-(1 << 30))"
+
+
+# How a position that has not been visited gets its cost.
+cdef enum Route:
+    DIRECT     # One call of a kernel.
+    CAREFUL    # With a rate term, a trace or a tolerance.
+    LOOKED_UP  # The whole window has been measured, and `surface` holds it.
+
+
+cdef struct Bounds:
+    int left, top, right, bottom
 
 
 @cython.final
@@ -35,18 +47,21 @@ cdef class Block:
     cdef ptrdiff_t pixels_stride
     cdef mt_window window
     cdef int sample_bytes
-    cdef bint is_plain  # A probe needs no rate term, trace or other special care.
-    cdef bint tracing, exhausted, narrowed, is_part, is_proposed
+    cdef Route route
+    cdef Bounds legal  # The window before any narrowing.
+    cdef bint is_part
     cdef int64_t compared, fine_compared, values_per_probe, rate_weight
     cdef int rate_dx, rate_dy, proposed_dx, proposed_dy
     cdef mt_visit *visit_store
-    cdef uint32_t *surface
-    cdef uint8_t *scratch
+    cdef uint32_t *surface   # The costs of the last area probed.
+    cdef uint8_t *scratch    # For the kernel that fills it.
+    cdef uint8_t *workspace  # For a search's other tools, since threads share those. It lasts one block.
 
     cdef void start(self, int col, int row) noexcept nogil
     cdef void start_part(self, int col, int row, int x, int y, int w, int h, int rate_dx, int rate_dy) noexcept nogil
     cdef void aim(self, int col, int row, int x, int y, int w, int h) noexcept nogil
     cdef void open_window(self) noexcept nogil
+    cdef bint is_traced(self) noexcept nogil
     cdef void settle(self) noexcept nogil
     cdef void finish(self) noexcept nogil
     cdef void accept_fine(self, int fine_dx, int fine_dy, int64_t distortion) noexcept nogil

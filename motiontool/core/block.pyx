@@ -5,7 +5,7 @@ cimport cython
 from libc.math cimport exp
 from libc.stdlib cimport calloc, free, malloc
 
-from motiontool.core.kernels cimport MT_INDEX_BITS, MT_LARGEST_PATTERN, mt_shape_of, mt_surface_scratch, mt_survivor
+from motiontool.core.kernels cimport MT_INDEX_BITS, MT_LARGEST_PATTERN, MT_MAX_BLOCK, mt_shape_of, mt_surface_scratch
 from motiontool.core.plane cimport Area, address, copy_area, fetch_next_row
 from motiontool.core.rate cimport Neighbour, component_bits, predict_vector
 from motiontool.core.pair cimport MISMATCHES, SAD, SATD, SSD, SUBSAD
@@ -41,11 +41,12 @@ cdef class Block:
         self.rate_weight = pair.rate_weight
         self.window.span = span = 2 * self.search_range + 1
         self.visit_store = <mt_visit *>calloc(span * span, sizeof(mt_visit))
-        # Room for a cost at each position, or for a list of as many survivors.
-        self.surface = <uint32_t *>malloc((span * span + 1) * sizeof(mt_survivor))
+        self.surface = <uint32_t *>malloc(span * span * sizeof(uint32_t))
+        # Room for a value for each pixel, two for each position, and a few more.
+        self.workspace = <uint8_t *>malloc((MT_MAX_BLOCK * MT_MAX_BLOCK + 2 * span * span + 64) * sizeof(uint32_t))
         self.scratch = <uint8_t *>malloc(mt_surface_scratch(pair.size, span))
         self.pixel_store = <uint8_t *>malloc(pair.size * pair.size * self.sample_bytes + 64)
-        if not (self.visit_store and self.surface and self.scratch and self.pixel_store):
+        if not (self.visit_store and self.surface and self.workspace and self.scratch and self.pixel_store):
             raise MemoryError()
         self.window.block = self.pixels = self.pixel_store + (-<size_t>self.pixel_store & 63)
         self.window.visits = self.visit_store + self.search_range * (span + 1)
@@ -54,6 +55,7 @@ cdef class Block:
     def __dealloc__(self):
         free(self.visit_store)
         free(self.surface)
+        free(self.workspace)
         free(self.scratch)
         free(self.pixel_store)
 
@@ -66,18 +68,25 @@ cdef class Block:
         self.is_part = False
         if self.rate_weight:
             self.rate_dx, self.rate_dy = self.fine_predictor()
-        self.tracing = self.pair.traced == <Py_ssize_t>row * self.pair.cols + col
-        self.is_plain &= not self.tracing
+        if self.is_traced():
+            self.route = CAREFUL
         fetch_next_row(self.pair.source, x, y + size, size)
         fetch_next_row(self.pair.target, x, y + size + min(self.search_range, 16), size)
 
     cdef void start_part(self, int col, int row, int x, int y, int w, int h, int rate_dx, int rate_dy) noexcept nogil:
         """A partition of a block that has been searched. Its neighbours are that block's, its predictor its own."""
         self.aim(col, row, x, y, w, h)
-        self.is_part, self.tracing, self.rate_dx, self.rate_dy = True, False, rate_dx, rate_dy
+        self.is_part, self.rate_dx, self.rate_dy = True, rate_dx, rate_dy
 
     cdef inline void aim(self, int col, int row, int x, int y, int w, int h) noexcept nogil:
         self.col, self.row, self.x, self.y, self.width, self.height = col, row, x, y, w, h
+        cdef int reach = self.search_range
+        if self.pair.extend:
+            self.legal = Bounds(-reach, -reach, reach, reach)
+        else:
+            self.legal = Bounds(
+                -min(reach, x), -min(reach, y), min(reach, self.pair.width - w - x), min(reach, self.pair.height - h - y)
+            )
         self.open_window()
         cdef Area source = Area(address(self.pair.source, self.x, self.y), self.pair.source.stride)
         self.pixels_stride = self.width * self.sample_bytes
@@ -94,27 +103,23 @@ cdef class Block:
         elif self.pair.kernel == SUBSAD:
             self.distortion = self.kernels.subsad
             self.values_per_probe = ((self.width + 1) // 2) * ((self.height + 1) // 2)
-        self.is_plain = self.distortion != NULL and not self.rate_weight
+        self.route = DIRECT if self.distortion != NULL and not self.rate_weight else CAREFUL
         self.dx = self.dy = 0
         self.cost = UNREACHABLE
         self.compared = self.fine_compared = self.visited = 0
         self.window.stamp += 1  # Forgets every visit without clearing the table.
-        self.exhausted = self.is_proposed = False
+        self.proposed_dx = NO_PROPOSAL
 
     cdef inline void open_window(self) noexcept nogil:
-        self.narrowed = False
-        self.min_dx = self.min_dy = -self.search_range
-        self.max_dx = self.max_dy = self.search_range
-        if not self.pair.extend:
-            self.min_dx = max(self.min_dx, -self.x)
-            self.min_dy = max(self.min_dy, -self.y)
-            self.max_dx = min(self.max_dx, self.pair.width - self.width - self.x)
-            self.max_dy = min(self.max_dy, self.pair.height - self.height - self.y)
+        self.min_dx, self.min_dy = self.legal.left, self.legal.top
+        self.max_dx, self.max_dy = self.legal.right, self.legal.bottom
+
+    cdef inline bint is_traced(self) noexcept nogil:
+        return self.pair.traced == <Py_ssize_t>self.row * self.pair.cols + self.col and not self.is_part
 
     cdef void settle(self) noexcept nogil:
         """Ends the whole-pixel search."""
-        if self.narrowed:
-            self.open_window()
+        self.open_window()
         # Takes back any bonus, and gives zero to a search that probed nothing.
         self.cost = self.probe(self.dx, self.dy)
         self.fine_dx, self.fine_dy = 8 * self.dx, 8 * self.dy
@@ -171,10 +176,10 @@ cdef class Block:
     cdef int64_t visit(self, mt_visit *visit, int dx, int dy) noexcept nogil:
         stride = self.window.stride
         candidate = self.window.origin + dy * stride + dx * self.sample_bytes
-        if self.is_plain:
+        if self.route == DIRECT:
             cost = self.distortion(self.pixels, self.pixels_stride, candidate, stride, self.width, self.height)
             keep(self, visit, dx, dy, cost)
-        elif self.exhausted:
+        elif self.route == LOOKED_UP:
             return self.surface[(dy - self.min_dy) * (self.max_dx - self.min_dx + 1) + dx - self.min_dx]
         else:
             self.accept(visit, dx, dy, self.measure(candidate, stride))
@@ -194,8 +199,8 @@ cdef class Block:
         """Shrinks the window to its part within these bounds, unless that leaves nothing."""
         left, top = max(left, self.min_dx), max(top, self.min_dy)
         right, bottom = min(right, self.max_dx), min(bottom, self.max_dy)
-        if left <= right and top <= bottom and not self.exhausted:
-            self.min_dx, self.min_dy, self.max_dx, self.max_dy, self.narrowed = left, top, right, bottom, True
+        if left <= right and top <= bottom and self.route != LOOKED_UP:
+            self.min_dx, self.min_dy, self.max_dx, self.max_dy = left, top, right, bottom
 
     cpdef bint probe_pattern(self, Pattern pattern, int x, int y, int step) noexcept nogil:
         """Probes a pattern around (x, y), its offsets times `step`. Says whether the best moved."""
@@ -204,7 +209,7 @@ cdef class Block:
         cdef const mt_pattern *offsets = &pattern.offsets
         cdef int64_t reach = <int64_t>offsets.reach * step
         if not (
-            self.is_plain and self.pattern_kernel != NULL and step > 0
+            self.route == DIRECT and self.pattern_kernel != NULL and step > 0
             and self.min_dx + reach <= x <= self.max_dx - reach and self.min_dy + reach <= y <= self.max_dy - reach
         ):
             return probe_each(self, offsets, x, y, step)
@@ -221,7 +226,7 @@ cdef class Block:
         """Probes every position from (left, top) to (right, bottom) inclusive, in raster order."""
         left, top = max(left, self.min_dx), max(top, self.min_dy)
         right, bottom = min(right, self.max_dx), min(bottom, self.max_dy)
-        if left > right or top > bottom or self.exhausted:
+        if left > right or top > bottom or self.route == LOOKED_UP:
             return
         cdef int cols = right - left + 1, rows = bottom - top + 1, dx, dy
         if self.pair.kernel != SAD:
@@ -234,10 +239,10 @@ cdef class Block:
             self.pixels, self.pixels_stride, corner, self.window.stride, self.width, self.height, cols, rows,
             self.surface, self.scratch,
         )
-        cdef bint is_whole_window = cols == self.max_dx - self.min_dx + 1 and rows == self.max_dy - self.min_dy + 1
-        if is_whole_window and not (self.tracing or self.narrowed or self.rate_weight):
+        cdef bint is_whole = cols > self.legal.right - self.legal.left and rows > self.legal.bottom - self.legal.top
+        if is_whole and self.route == DIRECT:
             # Nothing is left to visit, so the surface can stand in for the table of visits.
-            self.exhausted, self.is_plain, self.visited = True, False, cols * rows
+            self.route, self.visited = LOOKED_UP, cols * rows
             if least < self.cost:
                 first = self.kernels.find(self.surface, cols * rows, least)
                 self.dx, self.dy, self.cost = left + first % cols, top + first // cols, least
@@ -254,7 +259,7 @@ cdef class Block:
         if self.rate_weight:
             cost += self.rate(8 * dx, 8 * dy)
         keep(self, visit, dx, dy, cost)
-        if self.tracing:
+        if self.is_traced():
             self.record(dx, dy, cost)
 
     cdef void record(self, int dx, int dy, int64_t cost) noexcept nogil:
@@ -297,7 +302,6 @@ cdef class Block:
         """For a search that has found the final vector elsewhere, for so many points. No refinement follows."""
         self.proposed_dx = min(max(fine_dx, 8 * self.min_dx), 8 * self.max_dx)
         self.proposed_dy = min(max(fine_dy, 8 * self.min_dy), 8 * self.max_dy)
-        self.is_proposed = True
         self.choose(nearest_multiple(self.proposed_dx, 8) // 8, nearest_multiple(self.proposed_dy, 8) // 8, 0)
         self.count(<int64_t>(max(points, 0) * self.width * self.height))
 

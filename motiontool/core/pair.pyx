@@ -5,9 +5,11 @@ cimport cython
 import numpy as np
 
 from motiontool.core.kernels cimport MT_MAX_BLOCK
+from motiontool.core.table cimport Row
 
 from motiontool.core.bitplanes import TRANSFORMS
 from motiontool.core.costs import COSTS, rate_weight
+from motiontool.core.field import ROW
 from motiontool.core.settings import MAX_RANGE
 from motiontool.errors import InputError
 
@@ -79,6 +81,26 @@ cdef class Pair:
                 points[row, col], subpel_points[row, col] = motion.points, motion.subpel_points
                 motion += 1
         return arrays
+
+    def table(self, int ref):
+        """The results as the rows of a field's table."""
+        table = np.empty(self.rows * self.cols, ROW)
+        cdef Row[::1] rows = table
+        cdef bint per_pixel = COSTS[self.settings.cost].per_pixel
+        cdef const Motion *motion = self.grid
+        cdef int x, y, w, h
+        cdef double cost
+        with nogil:
+            for y from 0 <= y < self.height by self.size:
+                for x from 0 <= x < self.width by self.size:
+                    w, h = min(self.size, self.width - x), min(self.size, self.height - y)
+                    cost = motion.distortion + motion.rate
+                    rows[motion - self.grid] = Row(
+                        ref, x, y, w, h, 0.125 * motion.fine_dx, 0.125 * motion.fine_dy,
+                        cost / (w * h) if per_pixel else cost, motion.points, motion.subpel_points,
+                    )
+                    motion += 1
+        return table
 
     @property
     def motion(self):

@@ -2,7 +2,7 @@
 """Halved copies of a pair of pictures, and the evaluator's comparisons on them."""
 
 cimport cython
-from libc.stdint cimport uint8_t
+from libc.stdint cimport uint8_t, uint32_t
 
 from motiontool.core.kernels cimport MT_MAX_BLOCK
 from motiontool.core.plane cimport Plane, copy_area
@@ -40,7 +40,7 @@ cdef class Pyramid:
 
         Each position counts as the share of the block's pixels that the level has.
         """
-        if block.pair is not self.pair or not 0 < level <= self.top or block.exhausted:
+        if block.pair is not self.pair or not 0 < level <= self.top:
             return dx, dy
         cdef int w = block.width >> level, h = block.height >> level, size = block.pair.current.sample_bytes
         cdef int left = -(-block.min_dx >> level), right = block.max_dx >> level
@@ -56,13 +56,14 @@ cdef class Pyramid:
         cdef uint8_t store[MT_MAX_BLOCK * MT_MAX_BLOCK + 64]
         cdef uint8_t *packed = store + (-<size_t>store & 63)
         copy_area(packed, w * size, Area(source.data + y * source.stride + x * size, source.stride), w * size, h)
+        cdef uint32_t *costs = <uint32_t *>block.workspace
         kernels = block.pair.current.kernels
         least = kernels.sad_surface(
             packed, w * size, target.data + (y + top) * target.stride + (x + left) * size, target.stride,
-            w, h, cols, rows, block.surface, block.scratch,
+            w, h, cols, rows, costs, block.scratch,
         )
         block.count(cols * rows * w * h)
-        if block.surface[(dy - top) * cols + dx - left] == least:
+        if costs[(dy - top) * cols + dx - left] == least:
             return dx, dy
-        cdef int first = kernels.find(block.surface, cols * rows, least)
+        cdef int first = kernels.find(costs, cols * rows, least)
         return left + first % cols, top + first // cols

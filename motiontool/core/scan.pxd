@@ -1,4 +1,4 @@
-from motiontool.core.block cimport Block, nearest_multiple
+from motiontool.core.block cimport NO_PROPOSAL, Block, nearest_multiple
 
 
 cdef class Search:
@@ -18,7 +18,7 @@ cdef inline void search_block(Search search, Refiner refiner, Block block) noexc
     block.settle()
     if refiner is None:
         return
-    if block.is_proposed:
+    if block.proposed_dx != NO_PROPOSAL:
         step = refiner.finest
         block.assume_fine(nearest_multiple(block.proposed_dx, step), nearest_multiple(block.proposed_dy, step))
         refiner.measure(block)

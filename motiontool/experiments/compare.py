@@ -8,12 +8,13 @@ from pathlib import Path
 from statistics import fmean
 from typing import IO, Any, NamedTuple
 
+from motiontool.analysis.pipeline import FRAME_COLUMNS
 from motiontool.analysis.run import run_estimate
-from motiontool.analysis.summary import FRAME_COLUMNS
 from motiontool.experiments.batch import Job
 from motiontool.experiments.plan import Plan
 from motiontool.io.clips.sequence import Sequence
 from motiontool.io.results.checksums import CHECKSUM_COLUMNS
+from motiontool.io.results.csv_reader import CsvReader
 from motiontool.io.results.folder import ResultFolder
 from motiontool.io.results.tables import csv_line
 from motiontool.search.spec import Spec
@@ -103,10 +104,17 @@ def _gather(file: IO[bytes], jobs: list[Job], name: str, columns: tuple[str, ...
     file.write(csv_line(["sequence", "algorithm", *columns]))
     for job in jobs:
         prefix = csv_line([job.clip.label, job.spec.label, ""])[:-1]
-        file.writelines(prefix + line for line in job_rows(job, name))
+        file.writelines(prefix + line for line in _job_lines(job, name))
 
 
-def job_rows(job: Job, name: str) -> Iterator[bytes]:
+def frames_of(job: Job, *columns: str) -> Iterator[list[float]]:
+    """Those figures of each frame of a job that has kept its files."""
+    if job.summary and job.folder:
+        with CsvReader(job.folder / "frames.csv", columns) as reader:
+            yield from ([reader.number(cells, column) for column in columns] for cells in reader)
+
+
+def _job_lines(job: Job, name: str) -> Iterator[bytes]:
     if job.summary and job.folder:
         with (job.folder / name).open("rb") as table:
             next(table)

@@ -7,12 +7,10 @@ from itertools import islice
 
 import numpy as np
 
-from motiontool.analysis.summary import FRAME_COLUMNS
 from motiontool.experiments.batch import Job
-from motiontool.experiments.compare import Result, job_rows, means_of
+from motiontool.experiments.compare import Result, frames_of, means_of
 from motiontool.io.results.folder import file_stem
-from motiontool.reports.curves import Curve, Point
-from motiontool.reports.report import Plot, Section
+from motiontool.reports.content import Curve, Curves, Plot, Point, Section, TradeOff
 from motiontool.reports.tables import comparison_table
 
 MAX_PLOTTED_FRAMES = 1000
@@ -33,12 +31,9 @@ def comparison_sections(jobs: list[Job], results: list[Result]) -> list[Section]
             Plot(
                 "quality-points",
                 "Quality against search points",
-                "trade_off_figure",
-                (scope, by_points, "Search points a block"),
+                TradeOff(scope, by_points, "Search points a block"),
             ),
-            Plot(
-                "quality-time", "Quality against time", "trade_off_figure", (scope, by_time, "Search time a frame, ms")
-            ),
+            Plot("quality-time", "Quality against time", TradeOff(scope, by_time, "Search time a frame, ms")),
         ]
         if means
         else [],
@@ -49,15 +44,14 @@ def comparison_sections(jobs: list[Job], results: list[Result]) -> list[Section]
         step = math.ceil(max(row.frames for row in rows) / MAX_PLOTTED_FRAMES)
         curves = [_curve(job, step) for job in jobs if job.summary and job.clip.label == sequence]
         caption = "PSNR and points of " + ("each frame" if step == 1 else f"one frame in {step}")
-        arguments = (sequence, curves, "Frame", ("Luma PSNR, dB", "Search points a block"))
-        plot = Plot(f"frames-{file_stem(number, sequence)}", caption, "curves_figure", arguments)
+        data = Curves(sequence, curves, "Frame", ("Luma PSNR, dB", "Search points a block"))
+        plot = Plot(f"frames-{file_stem(number, sequence)}", caption, data)
         tables = [comparison_table(rows, with_sequence=False)] if len(sequences) > 1 else []
         sections.append(Section(sequence, "", tables, [plot]))
     return sections
 
 
 def _curve(job: Job, step: int) -> Curve:
-    columns = [FRAME_COLUMNS.index(name) for name in ("frame", "psnr_y", "points_per_block")]
-    rows = (line.split(b",") for line in islice(job_rows(job, "frames.csv"), 0, None, step))
-    frames, psnr, points = np.array([[float(cells[column]) for column in columns] for cells in rows]).T
+    rows = islice(frames_of(job, "frame", "psnr_y", "points_per_block"), 0, None, step)
+    frames, psnr, points = np.array(list(rows)).T
     return Curve(job.spec.label, frames, (psnr, points))

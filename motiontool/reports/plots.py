@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib
@@ -14,7 +14,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from motiontool.reports.curves import Curve, Point
+from motiontool.reports.content import Curve, Curves, Point, TradeOff
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. The markers do the same in black and white.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C6D31")
@@ -37,12 +37,12 @@ WIDTH_INCHES = 10
 DIRECTIONS = ((1, 0), (0, 1), (-1, 0), (0, -1), (0.8, 0.8), (-0.8, 0.8), (0.8, -0.8), (-0.8, -0.8))
 
 
-def files_of(draw: Callable[..., Figure], *arguments: object) -> dict[str, bytes]:
+def files_of(data: Curves | TradeOff) -> dict[str, bytes]:
     """The figure as SVG and as PDF, by extension."""
     files = {}
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = draw(*arguments)
+        figure = curves_figure(*data) if isinstance(data, Curves) else trade_off_figure(*data)
         for extension, undated in (("svg", {"Date": None}), ("pdf", {"CreationDate": None})):
             figure.savefig(file := io.BytesIO(), format=extension, metadata=undated)
             files[extension] = file.getvalue()

@@ -6,8 +6,7 @@ import numpy as np
 
 from motiontool.experiments.rd import Delta, RatePoint, curves_of
 from motiontool.io.results.folder import file_stem
-from motiontool.reports.curves import Curve
-from motiontool.reports.report import Plot, Section
+from motiontool.reports.content import Curve, Curves, Plot, Section
 from motiontool.reports.tables import TextTable, figure
 
 
@@ -46,7 +45,7 @@ def rd_sections(points: list[RatePoint], deltas: list[Delta], anchor: str, bitra
         own = [point for point in points if point.sequence == sequence]
         arrays = {algorithm: np.array(sorted(curve)).T for (_, algorithm), curve in curves_of(own).items()}
         curves = [Curve(algorithm, rates, [psnrs]) for algorithm, (rates, psnrs) in arrays.items()]
-        arguments = (sequence, curves, "Bit rate, kbit/s", ["Luma PSNR, dB"])
-        plot = Plot(f"rd-{file_stem(number, sequence)}", "Quality against bit rate", "curves_figure", arguments)
+        data = Curves(sequence, curves, "Bit rate, kbit/s", ["Luma PSNR, dB"])
+        plot = Plot(f"rd-{file_stem(number, sequence)}", "Quality against bit rate", data)
         sections.append(Section(sequence, "", [points_table(own)], [plot]))
     return sections

@@ -3,51 +3,40 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Sequence
-from functools import partial
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import jinja2
 
-from motiontool.errors import MachineError
-from motiontool.experiments.runner import Failure, Task, run_locally
 from motiontool.io.results.folder import ResultFolder
+from motiontool.reports.content import Plot, Section
 from motiontool.reports.tables import TextTable
 
 
-class Plot(NamedTuple):
-    """`draw` names a function of plots.py, and `name` the files."""
-
-    name: str
-    caption: str
-    draw: str
-    arguments: tuple[Any, ...]
+def plots_of(sections: Sequence[Section]) -> list[Plot]:
+    return [plot for section in sections for plot in section.plots]
 
 
-class Section(NamedTuple):
-    title: str
-    text: str
-    tables: Sequence[TextTable]
-    plots: Sequence[Plot]
+def draw(plot: Plot) -> dict[str, bytes]:
+    """The plot's files, by extension."""
+    from motiontool.reports.plots import files_of
+
+    return files_of(plot.data)
 
 
 def write_report(
-    folder: ResultFolder, title: str, sections: Sequence[Section], summary: dict[str, Any], workers: int
+    folder: ResultFolder,
+    title: str,
+    sections: Sequence[Section],
+    drawn: Iterable[dict[str, bytes]],
+    summary: dict[str, Any],
 ) -> None:
-    plots = [plot for section in sections for plot in section.plots]
-    tasks: list[Task] = [partial(_draw, plot) for plot in plots]
-    drawn = (
-        dict(run_locally(tasks, workers))
-        if workers > 1 and len(tasks) > 4
-        else dict(enumerate(task() for task in tasks))
-    )
+    """`drawn` holds the files of each plot, in order."""
     pictures = {}
-    for number, plot in enumerate(plots):
-        if isinstance(drawn[number], Failure):
-            raise MachineError(f"The plot {plot.name} failed: {drawn[number].message} Add --resume to try again.")
-        for extension, data in drawn[number].items():
+    for plot, files in zip(plots_of(sections), drawn, strict=True):
+        for extension, data in files.items():
             folder.reserve(f"plots/{plot.name}.{extension}").write_bytes(data)
-        pictures[plot.name] = base64.b64encode(drawn[number]["svg"]).decode()
+        pictures[plot.name] = base64.b64encode(files["svg"]).decode()
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("motiontool.reports"),
         autoescape=True,
@@ -59,12 +48,6 @@ def write_report(
         title=title, sections=sections, pictures=pictures, summary=summary, settings=_settings_tables(summary)
     )
     folder.create("report.html").write(page.encode(errors="backslashreplace"))
-
-
-def _draw(plot: Plot) -> dict[str, bytes]:
-    from motiontool.reports import plots
-
-    return plots.files_of(getattr(plots, plot.draw), *plot.arguments)
 
 
 def _settings_tables(summary: dict[str, Any]) -> tuple[str, list[TextTable]]:

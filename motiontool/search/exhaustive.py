@@ -1,9 +1,9 @@
 """Searches that are sure to find the lowest cost in the window."""
 
 from motiontool.core.block import Block
-from motiontool.core.bounds import SumBounds
 from motiontool.core.pair import Pair
 from motiontool.core.scan import Search
+from motiontool.core.sums import BlockSums
 from motiontool.search.patterns import descend
 
 
@@ -24,10 +24,35 @@ class SuccessiveElimination(Search):
         self.levels = 1
 
     def prepare(self, pair: Pair) -> None:
-        self.bounds = SumBounds(pair)
+        self.sums = BlockSums(pair)
 
     def search(self, block: Block) -> None:
-        self.bounds.probe_survivors(block, self.levels)
+        block.probe(0, 0)
+        self.eliminate(block)
+
+    def eliminate(self, block: Block) -> None:
+        """Ends on full search's vector, whatever has been probed before."""
+        # Full search would give a tie to an earlier position, unless zero holds it.
+        to_beat = block.cost if block.best_is(0, 0) else block.cost + 1
+        levels = self.sums.begin(block, self.levels)
+        survivors = self.sums.sift_window(block, levels, to_beat)
+        for level in range(2, levels):
+            survivors = self.sums.sift(block, survivors, level, to_beat)
+
+        for survivor in range(survivors):
+            bound = self.sums.bound(block, survivor)
+            if bound <= block.cost:
+                dx, dy = self.sums.position(block, survivor)
+                if comes_before_best(block, dx, dy):
+                    if block.probe(dx, dy) == block.cost:
+                        block.choose(dx, dy, 0)
+                elif bound < block.cost:
+                    block.probe(dx, dy)
+
+
+def comes_before_best(block: Block, dx: int, dy: int) -> bool:
+    """In full search's order."""
+    return not block.best_is(0, 0) and (dy < block.dy or (dy == block.dy and dx < block.dx))
 
 
 class MultilevelElimination(SuccessiveElimination):
@@ -43,4 +68,4 @@ class MultilevelElimination(SuccessiveElimination):
     def search(self, block: Block) -> None:
         block.probe(0, 0)
         descend(block)
-        self.bounds.probe_survivors(block, self.levels)
+        self.eliminate(block)

@@ -43,11 +43,9 @@ def searched_views(
     """`watched` is a pixel of the block to trace."""
     estimator = Estimator(spec, threads, watched)
     for step in checked_steps(sequence, estimator):
-        if result := step.result():
-            frame, field = step.frame, result.field
-            yield FrameView(
-                spec.label, frame, result.prediction, field.table(), field.diagnostics, estimator.trace, field.block
-            )
+        if (result := step.result()) and step.estimate:
+            field, table, _, trace = step.estimate
+            yield FrameView(spec.label, step.frame, result.prediction, table, field.diagnostics, trace, field.block)
 
 
 def stored_views(sequence: Sequence, vectors: VectorFile) -> Iterator[FrameView]:

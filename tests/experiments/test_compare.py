@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from helpers import DEMO, TOOL, noise, refusal, rows_of, run, run_json, save, y4m_bytes
-from motiontool.reports.curves import Point
+from motiontool.reports.content import Point
 from motiontool.reports.plots import pareto_front
 from motiontool.search.catalogue import BUILT_IN
 
@@ -283,3 +283,10 @@ def test_the_report_sorts_in_a_browser_without_errors():
     assert "<title>arps,ds,fs images true,true,true</title>" in browser.stdout
     # The page's security policy turns any request into a console error.
     assert "CONSOLE" not in browser.stderr
+
+
+def test_the_means_are_over_the_predicted_frames():
+    """A vector that equals its predictor takes 2 bits."""
+    clip = save("a.y4m", y4m_bytes([noise(32, 48)] * 4))
+    (row,) = run_json("compare", clip, "-a", "fs", "--border", "extend")["results"]
+    assert (row["frames"], row["mv_bits"], row["points_per_block"]) == (3, 6 * 2, 15 * 15)

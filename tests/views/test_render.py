@@ -66,8 +66,7 @@ def test_a_vector_file_draws_like_the_search(view):
 def test_the_trace_holds_the_visits_and_the_whole_surface():
     reference, current = read_frames(DEMO, frames=2)
     estimator = Estimator(parse_spec("ds"), watched=(20, 3))
-    field = estimator.estimate(current, {-1: reference})
-    trace = estimator.trace
+    field, _, _, trace = estimator.estimate(current, {-1: reference})
     assert (trace.corner, len(trace.visits), trace.winner) == ((16, 0), field.points[0, 1], tuple(field.vectors[0, 1]))
     assert np.isnan(trace.surface[:7]).all()
     assert trace.surface[9, 4] == np.abs(current.y[:16, 16:32].astype(int) - reference.y[2:18, 13:29]).sum()

@@ -11,7 +11,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from motiontool.core.field import Field
+from motiontool.core.field import Field, Table
 from motiontool.core.settings import Settings
 from motiontool.io.clips.sequence import Sequence
 from motiontool.io.results.rowtext import format_rows
@@ -22,9 +22,8 @@ YUVIEW_COLOURS = ("255;0;0;255", "255;200;0;255", "0;160;255;255")
 FFMPEG_ROW = b"%d,%2d,%2d,%2d,%4d,%4d,%4d,%4d,0x0,%4d,%4d,%4d\n"
 
 
-def ffmpeg_rows(index: int, field: Field) -> bytes:
+def ffmpeg_rows(index: int, table: Table, scale: int) -> bytes:
     """As FFmpeg's extract_mvs example prints them: frames from 1, block centres, and the source truncated."""
-    table, scale = field.table(), field.precision
     x, y = table["x"] + table["w"] // 2, table["y"] + table["h"] // 2
     columns = [np.full(len(table), index + 1), np.sign(table["ref"]), table["w"], table["h"]]
     columns += [x + np.trunc(table["dx"]), y + np.trunc(table["dy"]), x, y]
@@ -36,7 +35,7 @@ class YuviewWriter:
     """Statistics to lay over the input as it is stored: type 1 is the cost, and each reference has a vector type."""
 
     def __init__(self, file: IO[bytes], sequence: Sequence, settings: Settings, top_cost: int) -> None:
-        self.file, self.corner, info = file, sequence.corner, sequence.info
+        self.file, self.corner, self.scale, info = file, sequence.corner, settings.precision, sequence.info
         main, *others = settings.offsets
         self.types = {main: 0} | {offset: number for number, offset in enumerate(others, 2)}
 
@@ -59,14 +58,13 @@ class YuviewWriter:
         ]
         file.write("".join(f"%;{line}\n" for line in lines).encode())
 
-    def write(self, index: int, field: Field) -> None:
-        table = field.table()
+    def write(self, index: int, table: Table) -> None:
         for offset, number in sorted([*self.types.items(), (None, 1)], key=lambda item: item[1]):
             if offset is None:
                 rows, values = table, [np.rint(table["cost"]).clip(max=2**31 - 1)]
             else:
                 rows = table[table["ref"] == offset]
-                values = [field.precision * rows["dx"], field.precision * rows["dy"]]
+                values = [self.scale * rows["dx"], self.scale * rows["dy"]]
             block = [rows["x"] + self.corner[0], rows["y"] + self.corner[1], rows["w"], rows["h"]]
             cells = np.array(np.broadcast_arrays(index, *block, number, *values), np.float64)
             self.file.write(format_rows(cells.T, b";"))
@@ -80,8 +78,8 @@ class NpzWriter:
         self.spools: dict[str, IO[bytes]] = {}
         self.samples: dict[str, np.ndarray[Any, Any]] = {}
 
-    def write(self, index: int, field: Field) -> None:
-        table = field.table()
+    def write(self, index: int, field: Field, table: Table) -> None:
+        table = table.copy()
         table["ref"] += index
         arrays = {"frame": [index], "ref": [index + field.ref], "vectors": [field.vectors], "cost": [field.cost]}
         for name, values in {**arrays, "points": [field.points], "rows": [len(table)], "table": table}.items():

@@ -5,6 +5,8 @@ from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.math cimport fabs, llround
 from libc.stdlib cimport free, malloc
 
+from motiontool.core.table cimport Row
+
 cdef enum:
     MAX_CELL_BYTES = 28
 
@@ -25,6 +27,31 @@ def format_rows(const double[:, :] cells, bytes delimiter=b","):
                         raise ValueError(f"cannot format {cells[row, col]}")
                     end = put_number(end, cells[row, col])
                     end[0] = separator if col + 1 < cells.shape[1] else c"\n"
+                    end += 1
+        return PyBytes_FromStringAndSize(text, end - text)
+    finally:
+        free(text)
+
+
+def format_vectors(const Row[::1] rows, long long frame):
+    """A frame's lines of vectors.csv."""
+    cdef char *text = <char *>malloc(rows.shape[0] * 11 * MAX_CELL_BYTES + 1)
+    cdef char *end = text
+    cdef double[11] cells
+    cdef const Row *row
+    if text == NULL:
+        raise MemoryError()
+    try:
+        with nogil:
+            for i in range(rows.shape[0]):
+                row = &rows[i]
+                cells[:] = [
+                    frame, frame + row.ref, row.x, row.y, row.w, row.h, row.dx, row.dy, row.cost, row.points,
+                    row.subpel_points,
+                ]
+                for col in range(11):
+                    end = put_number(end, cells[col])
+                    end[0] = c"," if col < 10 else c"\n"
                     end += 1
         return PyBytes_FromStringAndSize(text, end - text)
     finally:

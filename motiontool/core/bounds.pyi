@@ -1,6 +1,0 @@
-from motiontool.core.block import Block
-from motiontool.core.pair import Pair
-
-class SumBounds:
-    def __init__(self, pair: Pair) -> None: ...
-    def probe_survivors(self, block: Block, levels: int) -> None: ...
