@@ -42,14 +42,14 @@ baseline: build
 	$(BIN)/motiontool compare tests/baseline.toml -a all -o tests/baseline --write none -q > /dev/null
 
 # Builds a copy under AddressSanitizer and UBSan, and runs the tests of the compiled code on it. Needs GCC.
-SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -g
+SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 sanitize: $(VENV)/dev sequences
 	rm -rf build/sanitize && mkdir -p build/sanitize
 	tar -c --exclude='*.so' motiontool setup.py pyproject.toml README.md | tar -x -C build/sanitize
 	cd build/sanitize && CFLAGS='$(SANITIZE)' LDFLAGS='$(SANITIZE)' $(abspath $(BIN))/python setup.py -q build_ext --inplace
 	cd build/sanitize && ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=$$PWD \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
-		$(abspath $(BIN))/python -m pytest -q --capture=sys -m compiled ../../tests $(ARGS)
+		$(abspath $(BIN))/python -m pytest -q -n auto --capture=sys -m compiled ../../tests $(ARGS)
 
 test-kernels:
 	mkdir -p build

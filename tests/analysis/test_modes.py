@@ -100,3 +100,12 @@ def test_the_rows_costs_are_true_with_their_rate(subpel):
 
 def test_partitions_need_macroblocks():
     assert "16x16 macroblocks" in refusal("estimate", DEMO, "--partitions", "-b", 8)
+
+
+@pytest.mark.parametrize(("refs", "bits"), [(1, [0]), (2, [1, 1]), (3, [1, 3, 3]), (5, [1, 3, 3, 5, 5])])
+def test_a_reference_costs_the_bits_of_its_index(refs, bits):
+    """H.264 codes ref_idx as te(v). A perfect match at rest costs only that, and two bits for the vector."""
+    pictures = {-1 - number: noise(16, 16, number) for number in range(refs)}
+    weight = (0.85 * 2 ** ((40 - 12) / 3)) ** 0.5
+    costs = [motiontool.estimate(picture, pictures, qp=40).cost[0, 0] for picture in pictures.values()]
+    assert costs == [int(weight * (2 + count)) for count in bits]

@@ -124,3 +124,10 @@ def test_the_stream_carries_the_pixel_aspect(aspect, shown):
     clip = save("a.y4m", y4m_bytes(pan(), f"A{aspect} Cmono"))
     stream = Path("out", run_json("rd", clip, "--qp", 30, "-o", "out")["results"][0]["stream"])
     assert f" A{shown} ".encode() in ffmpeg("-i", stream, "-f", "yuv4mpegpipe", "-").stdout[:80]
+
+
+def test_points_are_a_mean_over_the_predicted_pictures():
+    (row,) = run_json("rd", save("a.y4m", y4m_bytes(pan())), "--qp", 30, "--precision", 2, "-r", 9, "-o", "out")[
+        "results"
+    ]
+    assert (row["points_per_block"], row["subpel_points_per_block"]) == (19 * 19, pytest.approx(8, abs=0.5))
