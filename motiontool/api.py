@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Unpack, overload
 
@@ -14,6 +15,7 @@ from motiontool.core.field import Field
 from motiontool.core.frame import Frame, Samples, as_frame
 from motiontool.core.settings import MAX_OFFSET, SearchOptions
 from motiontool.errors import InputError, InputTypeError
+from motiontool.io.clips.sequence import Sequence
 from motiontool.search.spec import parse_spec
 
 
@@ -96,7 +98,10 @@ def analyze(
     if isinstance(frames, str) or not isinstance(frames, Iterable):
         raise InputTypeError(f"Expected frames, but got {type(frames).__name__}. Use open_sequence() on a file.")
     estimator = Estimator(parse_spec(algorithm, options), threads)
-    return filter(None, (step.result() for step in steps(_alike(frames, depth), estimator)))
+    # The caller may refill a buffer, or draw on a result, while its frame still serves as a reference.
+    own = frames if isinstance(frames, Sequence) else map(Frame.copy, _alike(frames, depth))
+    results = filter(None, (step.result() for step in steps(own, estimator)))
+    return (dataclasses.replace(result, current=result.current.copy()) for result in results)
 
 
 def _alike(pictures: Iterable[Frame | Samples], depth: int | None) -> Iterator[Frame]:

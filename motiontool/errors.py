@@ -41,15 +41,26 @@ def suggest(word: str, known: Iterable[str]) -> str:
     return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(choices)}."
 
 
-def plugin_error(error: BaseException, file: str) -> PluginError:
-    """One message for a plug-in's exception, with the last line of its file that ran."""
+def plugin_error(error: BaseException, *files: str) -> PluginError:
+    """One message for a plug-in's exception, with the last line of its files that ran."""
     import traceback
 
-    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file]
-    line = lines[-1] if lines else error.lineno if isinstance(error, SyntaxError) else None
+    ran = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
+    ran += [(error.filename or "", error.lineno)] if isinstance(error, SyntaxError) else []
+    file, line = next((place for place in reversed(ran) if place[0] in files), (files[0], None))
     cause = error.msg if isinstance(error, SyntaxError) else str(error).rstrip(".")
     place = f"{file}, line {line}" if line else file
     return PluginError(f"{place}: {type(error).__name__}: {cause}. Correct the plug-in and run again.")
+
+
+def machine_fault(error: Exception) -> str:
+    """The cause and the remedy of a failure that is not the input's."""
+    if isinstance(error, MemoryError):
+        return "out of memory. Try --crop, or a smaller --range or --distance."
+    if isinstance(error, OSError):
+        place = f" ({error.filename})" if error.filename else ""
+        return f"{error.strerror or error}{place}. Check the disk and its free space, then run again."
+    return str(error) if isinstance(error, MachineError) else " ".join(f"{type(error).__name__}: {error}".split())
 
 
 def missing_extra(subject: str, library: str, extra: str) -> InputError:

@@ -1,9 +1,13 @@
+import signal
+
 import pytest
 from hypothesis import HealthCheck, settings
 
 from motiontool.core import kernels
 from motiontool.search import registry
 
+# A shell ignores Ctrl-C in its background jobs, and the commands under test would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 settings.load_profile("seeded")
 

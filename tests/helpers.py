@@ -8,6 +8,7 @@ import os
 import re
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import imageio_ffmpeg
@@ -132,3 +133,11 @@ def planes_of(path, **options):
 
 def decoded_by_ffmpeg(*arguments):
     return ffmpeg(*arguments, "-fps_mode", "passthrough", "-f", "rawvideo", "-").stdout
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return found

@@ -1,12 +1,15 @@
 import dataclasses
+import sys
 import weakref
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+import tifffile
 
 import models
 import motiontool
-from helpers import DEMO, noise, pan, read_frames
+from helpers import DEMO, ffmpeg, noise, pan, read_frames, save, y4m_bytes
 from motiontool import Frame, InputError
 from motiontool.core import kernels
 
@@ -157,3 +160,56 @@ def test_analyze_holds_only_the_frames_it_needs():
 def test_analyze_refuses_a_change_of_size():
     with pytest.raises(InputError, match="differs from the first"):
         list(motiontool.analyze([noise(16, 16), noise(16, 32)]))
+
+
+def test_the_caller_may_refill_its_buffer_and_draw_on_results():
+    clip = pan(4)
+    expected = list(motiontool.analyze(clip, "auto"))
+
+    def capture(wrap):
+        buffer = np.empty_like(clip[0])
+        for picture in clip:
+            buffer[...] = picture
+            yield wrap(buffer)
+
+    for frames in (capture(np.asarray), capture(Frame), motiontool.open_sequence(save("a.y4m", y4m_bytes(clip)))):
+        for result, right in zip(motiontool.analyze(frames, "auto"), expected, strict=True):
+            assert (result.psnr_y, result.field.table().tolist()) == (right.psnr_y, right.field.table().tolist())
+            assert np.array_equal(result.current.y, right.current.y)
+            result.current.y[...] = result.prediction.y[...] = result.field.vectors[...] = 0
+        frames.close()
+    kept = list(motiontool.analyze(capture(np.asarray), distance=-1))
+    assert np.array_equal([result.current.y for result in kept], clip[:3])
+
+
+@pytest.mark.parametrize("plane", range(3))
+def test_a_frame_is_checked_as_an_array_is(plane):
+    planes = [noise(16, 16, depth=10), noise(8, 8, depth=10), noise(8, 8, depth=10)]
+    good, field = Frame(*planes, depth=10).copy(), motiontool.estimate(planes[0], planes[0])
+    planes[plane][0, 0] = 1024
+    bad = Frame(*planes, depth=10)
+    for call in (
+        lambda: motiontool.estimate(good, bad),
+        lambda: motiontool.compensate(bad, field),
+        lambda: list(motiontool.analyze([good, bad])),
+    ):
+        with pytest.raises(InputError, match="1024, more than 10 bits"):
+            call()
+
+
+@pytest.mark.parametrize("name", ["a.y4m", "a_64x64.gray", "a.npy", "a.tif", "f%d.png", "a.mkv"])
+def test_threads_may_share_a_sequence(name):
+    clip = np.array([noise(64, 64, seed) for seed in range(40)])
+    save("a.y4m", y4m_bytes(list(clip)))
+    save("a_64x64.gray", clip.tobytes())
+    np.save("a.npy", clip)
+    tifffile.imwrite("a.tif", clip)
+    ffmpeg("-i", "a.y4m", "f%d.png", "-c:v", "ffv1", "a.mkv")
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    try:
+        with motiontool.open_sequence(name) as sequence, ThreadPoolExecutor(3) as pool:
+            readings = list(pool.map(lambda _: [frame.y for frame in sequence], range(6)))
+    finally:
+        sys.setswitchinterval(interval)
+    assert np.array_equal(readings, [clip] * 6)

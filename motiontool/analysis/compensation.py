@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from motiontool.analysis.predict import predict_plane
+from motiontool.analysis.provenance import checked_frames
 from motiontool.analysis.window import with_neighbours
 from motiontool.core.field import Table, is_second_row
 from motiontool.core.frame import Frame
@@ -15,6 +16,7 @@ from motiontool.core.plane import Plane
 from motiontool.errors import InputError
 
 if TYPE_CHECKING:
+    from motiontool.io.clips.sequence import Sequence
     from motiontool.io.results.vector_reader import VectorFile
 
 
@@ -32,10 +34,10 @@ def predict_frame(references: Mapping[int, Frame], table: Table, index: int, lum
     return model.with_planes(planes, index)
 
 
-def predictions(frames: Iterable[Frame], vectors: VectorFile) -> Iterator[tuple[Frame, Frame, Table | None]]:
+def predictions(sequence: Sequence, vectors: VectorFile) -> Iterator[tuple[Frame, Frame, Table | None]]:
     """Each frame, its prediction and its rows. A frame without rows is its own prediction."""
     unused = set(vectors.frames)
-    for frame, neighbours in with_neighbours(frames, vectors.offsets):
+    for frame, neighbours in with_neighbours(checked_frames(sequence, vectors.input, vectors.path), vectors.offsets):
         if frame.index not in unused:
             yield frame, frame, None
             continue

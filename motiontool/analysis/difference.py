@@ -51,6 +51,10 @@ class Difference:
         figures: dict[str, float | None] = {"frames": self.totals["y"].frames}
         for name, totals in self.totals.items():
             figures[f"psnr_{name}_mean"], figures[f"psnr_{name}_pooled"] = totals.mean, totals.pooled
+        differing = self.totals["all"].finite_frames
+        figures["identical_frames"] = self.totals["all"].frames - differing
+        for name, totals in self.totals.items():
+            figures[f"psnr_{name}_pooled_differing"] = totals.pooled_over(differing) if totals.frames else None
         return figures
 
     def _require_same_length(self, first_count: int, second_count: int) -> None:

@@ -27,6 +27,21 @@ def plane_psnrs(errors: Sequence[float], depth: int) -> tuple[float, float | Non
     return (y, chroma[0], chroma[1]) if chroma else (y, None, None)
 
 
+def psnr_ceiling(pixels: int, depth: int) -> float:
+    """What a perfect frame counts as when runs are judged: half the error of one pixel that is off by one.
+
+    That is above every imperfect frame, so a run that is no worse on any frame never has the lower mean.
+    """
+    return psnr(0.5 / pixels, depth)
+
+
+def capped_mean(finite_mean: float | None, frames: int, perfect_frames: int, ceiling: float) -> float:
+    """The mean PSNR by which runs are judged. Without a perfect frame it is the plain mean."""
+    if finite_mean is None or perfect_frames == frames:
+        return ceiling
+    return finite_mean + (ceiling - finite_mean) * perfect_frames / frames if perfect_frames else finite_mean
+
+
 class PsnrTotals:
     """One plane's PSNR over a clip, both ways that the field reports it."""
 
@@ -50,4 +65,7 @@ class PsnrTotals:
     @property
     def pooled(self) -> float | None:
         """From the mean MSE, as in FFmpeg."""
-        return psnr(self.mse_sum / self.frames, self.depth) if self.frames else None
+        return self.pooled_over(self.frames)
+
+    def pooled_over(self, frames: int) -> float | None:
+        return psnr(self.mse_sum / frames, self.depth) if frames else None

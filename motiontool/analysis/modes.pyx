@@ -2,6 +2,7 @@
 """Chooses each block's reference, bi-prediction and partitions, by cost plus λ times the bits."""
 
 cimport cython
+from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memcpy
 
@@ -96,6 +97,7 @@ cdef class Decision:
         for row in range(self.pair.rows):
             for col in range(self.pair.cols):
                 self.col, self.row, self.compared, self.fine_compared = col, row, 0, 0
+                PyErr_CheckSignals()
                 self.decide(col * size, row * size, size, &split)
                 area = min(size, self.pair.width - col * size) * min(size, self.pair.height - row * size)
                 for i in range(split.count):
@@ -173,7 +175,8 @@ cdef class Decision:
             self.fine_compared += motion.subpel_points * part.w * part.h
         else:
             block.start_part(self.col, self.row, part.x, part.y, part.w, part.h, predictor[0], predictor[1])
-            search_block(reference.search, reference.refiner, block)
+            with nogil:
+                search_block(reference.search, reference.refiner, block)
             if reference.search.failure is not None:
                 raise reference.search.failure
             if reference.is_modelled:

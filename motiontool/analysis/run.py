@@ -46,8 +46,7 @@ def run_estimate(
 
         def record(outcome: tuple[Step, FrameResult | None]) -> None:
             step, result = outcome
-            if result:
-                summary.add(result)
+            summary.add(step.frame, result)
             for writer in writers:
                 writer(step, result)
             on_frame()

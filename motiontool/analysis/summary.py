@@ -5,8 +5,10 @@ from __future__ import annotations
 import time
 from typing import Any
 
-from motiontool.analysis.metrics import PsnrTotals
+from motiontool.analysis.metrics import PsnrTotals, capped_mean, psnr_ceiling
 from motiontool.analysis.pipeline import FrameResult
+from motiontool.analysis.provenance import Fingerprint
+from motiontool.core.frame import Frame
 from motiontool.core.kernels import active_level
 from motiontool.io.clips.sequence import Sequence
 from motiontool.io.results.folder import summary_header
@@ -21,9 +23,13 @@ class Summary:
         self.zero_sum, self.zero_frames = 0.0, 0
         self.points = self.subpel_points = self.search_seconds = 0.0
         self.mv_bits = 0
+        self.fingerprint = Fingerprint()
         self.cuts: list[int] = []
 
-    def add(self, result: FrameResult) -> None:
+    def add(self, frame: Frame, result: FrameResult | None) -> None:
+        self.fingerprint.add(frame)
+        if result is None:
+            return
         self.psnr.add(result.mse_y)
         if result.psnr_y_zero != float("inf"):
             self.zero_sum += result.psnr_y_zero
@@ -36,10 +42,11 @@ class Summary:
         self.search_seconds += result.search_seconds
 
     def as_dict(self, files: list[str]) -> dict[str, Any]:
-        frames = self.psnr.frames
+        frames, (width, height) = self.psnr.frames, self.sequence.size
+        perfect = frames - self.psnr.finite_frames
         return {
             **summary_header("estimate"),
-            "input": self.sequence.as_dict(),
+            "input": self.sequence.as_dict() | {"checksum": self.fingerprint.value},
             "settings": self.spec.as_dict(),
             "files": files,
             "frames": frames,
@@ -55,4 +62,8 @@ class Summary:
             "mv_bits": self.mv_bits / frames,
             "subpel_points_per_block": self.subpel_points / frames,
             "cuts": self.cuts,
+            "perfect_frames": perfect,
+            "psnr_y_capped": capped_mean(
+                self.psnr.mean, frames, perfect, psnr_ceiling(width * height, self.psnr.depth)
+            ),
         }

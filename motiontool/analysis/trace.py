@@ -22,6 +22,13 @@ class Trace(NamedTuple):
     winner: tuple[int, int]
     surface: NDArray[np.float64]
 
+    @property
+    def lowest(self) -> tuple[int, int]:
+        """The window's minimum. Of equals, the one nearest to the winner."""
+        places = np.argwhere(self.surface == np.nanmin(self.surface))[:, ::-1] - len(self.surface) // 2
+        dx, dy = places[np.abs(places - self.winner).sum(axis=1).argmin()].tolist()
+        return dx, dy
+
 
 def trace_of(pair: Pair) -> Trace:
     """For the traced block of a pair that has been scanned."""

@@ -10,7 +10,7 @@ from motiontool.analysis.accuracy import OUTLIER_PIXELS, measure_accuracy
 from motiontool.analysis.estimator import Estimator
 from motiontool.cli import options as shared
 from motiontool.cli.console import announce, print_json, print_table
-from motiontool.io.atomic import is_among
+from motiontool.io.atomic import Inputs
 from motiontool.io.clips.sequence import open_sequence
 from motiontool.search.spec import parse_spec
 
@@ -44,7 +44,7 @@ def command(
     options: dict[str, Any],
     reading: dict[str, Any],
     threads: int,
-    plugins: tuple[Path, ...],
+    plugins: shared.Plugins,
     quiet: bool,
 ) -> None:
     """Hold a search against the true motion.
@@ -55,7 +55,7 @@ def command(
     spec = parse_spec(algorithm, options)
     if truth.is_dir() and spec.settings.distance != 1:
         raise click.UsageError("A folder of truths holds the motion into the previous frame. Drop --distance.")
-    is_one_clip = current == reference or is_among(Path(current), [Path(reference)])
+    is_one_clip = current == reference or Path(current) in Inputs([Path(reference)])
     with ExitStack() as stack:
         clips = [
             stack.enter_context(open_sequence(name, **reading)) for name in (current, reference)[: 2 - is_one_clip]

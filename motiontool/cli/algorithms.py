@@ -1,7 +1,5 @@
 from __future__ import annotations
 
-from pathlib import Path
-
 import click
 
 from motiontool.cli import options as shared
@@ -14,7 +12,7 @@ from motiontool.search.entry import Entry
 @click.argument("name", required=False)
 @shared.print_option("table", "json")
 @shared.plugin_option
-def command(name: str | None, printing: str, plugins: tuple[Path, ...]) -> None:
+def command(name: str | None, printing: str, plugins: shared.Plugins) -> None:
     """List the searches, or describe one.
 
     A search is "verified" against an outside implementation or table, "as-published" from its paper's

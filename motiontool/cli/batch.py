@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,15 +12,14 @@ import click
 
 from motiontool.cli import options as shared
 from motiontool.cli.console import Progress, announce, note, print_table
-from motiontool.cli.exits import BAD_INPUT, MACHINE_FAILED
-from motiontool.errors import MachineError
+from motiontool.cli.ending import BAD_INPUT, MACHINE_FAILED, was_signalled
 from motiontool.experiments.batch import Job, Where, Work, run_batch
 from motiontool.experiments.plan import Plan
-from motiontool.experiments.runner import Failure, run_locally
+from motiontool.experiments.runner import Failure, failure_of, run_locally
 from motiontool.io.results.folder import ResultFolder
 from motiontool.reports import tables
 from motiontool.reports.content import Section
-from motiontool.reports.report import draw, plots_of, write_report
+from motiontool.reports.report import draw, plots_of, report_files
 
 MARKUP = {"markdown": ("md", tables.markdown), "latex": ("tex", tables.latex)}
 
@@ -69,14 +69,31 @@ def run_jobs(
     note(f"Resumed {sum(job.was_resumed for job in jobs)} of {len(jobs)} jobs.", quiet or not resume)
 
 
+def may_replace(folder: ResultFolder, jobs: Sequence[Job]) -> bool:
+    """A run that the machine has cut short must not cost the results before it."""
+    if folder.earlier and any(job.failure and job.failure.is_machine_fault for job in jobs):
+        note(f"The earlier results in {folder.path} are unchanged, since not every job could finish.")
+        return False
+    return any(job.summary for job in jobs)
+
+
 def add_report(
-    folder: ResultFolder, title: str, sections: list[Section], summary: dict[str, Any], workers: int
-) -> None:
-    tasks = [partial(draw, plot) for plot in plots_of(sections)]
-    drawn = dict(run_locally(tasks, workers) if workers > 1 and len(tasks) > 4 else enumerate(task() for task in tasks))
-    if failure := next((outcome for outcome in drawn.values() if isinstance(outcome, Failure)), None):
-        raise MachineError(f"A plot failed: {failure.message} Add --resume to try again.")
-    write_report(folder, title, sections, (drawn[number] for number in range(len(tasks))), summary)
+    folder: ResultFolder, title: str, sections: Callable[[], list[Section]], summary: dict[str, Any], workers: int
+) -> Failure | None:
+    """A report that fails must not cost the tables, so its failure is returned."""
+    try:
+        content = sections()
+        tasks = [partial(draw, plot) for plot in plots_of(content)]
+        is_many = workers > 1 and len(tasks) > 4
+        drawn = dict(run_locally(tasks, workers) if is_many else enumerate(task() for task in tasks))
+        if failure := next((outcome for outcome in drawn.values() if isinstance(outcome, Failure)), None):
+            return failure
+        folder.add(report_files(title, content, (drawn[number] for number in range(len(tasks))), summary))
+    except Exception as error:
+        if was_signalled.is_set() or (isinstance(error, OSError) and folder.earlier):
+            raise
+        return failure_of(error)
+    return None
 
 
 def show(table: tables.TextTable, printing: str) -> None:
@@ -86,11 +103,19 @@ def show(table: tables.TextTable, printing: str) -> None:
         print_table(table.rows, table.header, numeric=table.numeric, grouped=True)
 
 
-def exit_on_failures(jobs: Sequence[Job]) -> None:
-    failures = [(job, job.failure) for job in jobs if job.failure]
-    for job, failure in failures:
-        note(f"Error: {job.spec.label} on {job.clip.label}: {failure.message}")
-    if failures:
-        note(f"{len(failures)} of {len(jobs)} jobs failed. With --resume, only those run again.")
-        is_machine_fault = any(failure.is_machine_fault for _, failure in failures)
+def exit_on_failures(jobs: Sequence[Job], of_report: Failure | None) -> None:
+    """A cause that many jobs share is told once."""
+    failed: defaultdict[Failure, list[Job]] = defaultdict(list)
+    for job in jobs:
+        if job.failure:
+            failed[job.failure].append(job)
+    for failure, (first, *others) in failed.items():
+        more = f" and {len(others)} more job{'s' * (len(others) > 1)}" if others else ""
+        note(f"Error: {first.spec.label} on {first.clip.label}{more}: {failure.message}")
+    if failed:
+        note(f"{sum(map(len, failed.values()))} of {len(jobs)} jobs failed. With --resume, only those run again.")
+    if of_report:
+        note(f"Error: the tables are saved, but the report failed: {of_report.message}")
+    if failures := [*failed, *filter(None, [of_report])]:
+        is_machine_fault = any(failure.is_machine_fault for failure in failures)
         raise click.exceptions.Exit(MACHINE_FAILED if is_machine_fault else BAD_INPUT)

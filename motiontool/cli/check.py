@@ -7,12 +7,13 @@ from pathlib import Path
 import click
 
 from motiontool.cli import options as shared
-from motiontool.cli.exits import CHECK_FAILED
+from motiontool.cli.ending import CHECK_FAILED
 from motiontool.experiments.check import Limits, Verdict, check_folders
+from motiontool.experiments.stored import StoredResults
 from motiontool.io.atomic import output_file
 from motiontool.reports.junit import junit_report
 
-RESULT_FILES = ("summary.json", "results.csv", "frames.csv", "vectors.csv", "checksums.csv")
+RESULT_FILES = ("summary.json", "results.csv", "frames.csv", "vectors.csv", "checksums.csv", "rd.csv")
 
 
 def _limit(flag: str, unit: str, default: float | None, text: str) -> shared.Decorator:
@@ -30,45 +31,51 @@ def _limit(flag: str, unit: str, default: float | None, text: str) -> shared.Dec
 @click.argument("baseline", metavar="BASELINE_DIR", type=Path)
 @click.argument("current", metavar="CURRENT_DIR", type=Path)
 @_limit("--max-psnr-drop", "DB", 0.01, "How far any frame's luma PSNR may fall.")
-@_limit("--max-points-rise", "PERCENT", 1, "How far any frame's search points may rise.")
+@_limit("--max-points-rise", "PERCENT", 1, "How far any frame's search points of any kind may rise.")
 @_limit("--max-time-rise", "PERCENT", None, "How far a search's time may rise. Without it, time is not judged.")
-@click.option("--exact", is_flag=True, help="Also demand identical vectors.")
+@_limit("--max-bd-rate-rise", "PERCENT", 0.1, "For folders of rd: the highest BD-rate against the baseline.")
+@click.option("--exact", is_flag=True, help="Also demand identical vectors, or from rd identical streams.")
 @click.option("--junit", type=Path, metavar="FILE", help="Write a JUnit XML report.")
-@click.option("-q", "--quiet", is_flag=True, help="Print only failures.")
+@click.option("-q", "--quiet", is_flag=True, help="Print only failures and warnings.")
 def command(
     baseline: Path,
     current: Path,
     max_psnr_drop: float,
     max_points_rise: float,
     max_time_rise: float | None,
+    max_bd_rate_rise: float,
     exact: bool,
     junit: Path | None,
     quiet: bool,
 ) -> None:
-    """Hold the results of estimate or compare against a baseline.
+    """Hold the results of estimate, compare or rd against a baseline.
 
     Exits with 1 on a regression, a missing row or a NaN.
     """
-    verdicts = check_folders(baseline, current, Limits(max_psnr_drop, max_points_rise, max_time_rise, exact))
+    limits = Limits(max_psnr_drop, max_points_rise, max_time_rise, exact, max_bd_rate_rise)
+    old, new = StoredResults(baseline), StoredResults(current)
+    verdicts = check_folders(old, new, limits)
     if junit:
         with output_file(junit, [folder / name for folder in (baseline, current) for name in RESULT_FILES]) as file:
             file.write(junit_report(verdicts))
     with suppress(BrokenPipeError):  # The verdict stands, whoever reads it.
-        _print(verdicts, quiet)
+        _print(verdicts, old.unit, quiet)
     if any(verdict.failures for verdict in verdicts):
         raise click.exceptions.Exit(CHECK_FAILED)
 
 
-def _print(verdicts: list[Verdict], quiet: bool) -> None:
+def _print(verdicts: list[Verdict], unit: str, quiet: bool) -> None:
     for verdict in verdicts:
         for text in [] if quiet else verdict.notes:
             click.echo(f"{click.style('NOTE', 'yellow')} {verdict.sequence}, {verdict.algorithm}: {text}")
+        for text in verdict.warnings:
+            click.echo(f"{click.style('WARNING', 'yellow')} {verdict.sequence}, {verdict.algorithm}: {text}")
         for text in verdict.failures:
             click.echo(f"{click.style('FAIL', 'red')} {verdict.sequence}, {verdict.algorithm}: {text}")
     failed = sum(bool(verdict.failures) for verdict in verdicts)
-    judged = sum(bool(verdict.frames or verdict.failures) for verdict in verdicts)
+    judged = sum(bool(verdict.rows or verdict.failures) for verdict in verdicts)
     runs = f"{judged} run{'s' * (judged != 1)}"
     if failed:
         click.secho(f"Failed: {failed} of {runs}.", fg="red", bold=True)
     elif not quiet:
-        click.secho(f"Passed: {runs}, {sum(verdict.frames for verdict in verdicts)} frames.", fg="green", bold=True)
+        click.secho(f"Passed: {runs}, {sum(verdict.rows for verdict in verdicts)} {unit}s.", fg="green", bold=True)

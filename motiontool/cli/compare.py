@@ -1,13 +1,14 @@
 from __future__ import annotations
 
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
 from motiontool.cli import options as shared
-from motiontool.cli.batch import MARKUP, add_report, batch_options, exit_on_failures, run_jobs, show
+from motiontool.cli.batch import MARKUP, add_report, batch_options, exit_on_failures, may_replace, run_jobs, show
 from motiontool.cli.console import note_files, print_json
 from motiontool.experiments.batch import Job, Where, summary_of
 from motiontool.experiments.compare import estimate_job, results_of, write_tables
@@ -27,7 +28,7 @@ EXTRAS = ("report", *MARKUP)
     "--write", metavar="LIST", help=f"Files to write beside the CSV tables, or none.  [default: {','.join(EXTRAS)}]"
 )
 @shared.print_option("table", "json", *MARKUP)
-@shared.search_options()
+@shared.search_options(sweeps=True)
 @shared.input_options
 @shared.plugin_option
 @shared.quiet_option
@@ -42,18 +43,20 @@ def command(
     printing: str,
     options: dict[str, Any],
     reading: dict[str, Any],
-    plugins: tuple[Path, ...],
+    plugins: shared.Plugins,
     quiet: bool,
 ) -> None:
     """Run every search on every sequence, and tabulate quality against cost.
 
-    An INPUT is a clip, a folder of clips, or a TOML experiment file.
+    An INPUT is a clip, a folder of clips, or a TOML experiment file. A search option that is given several
+    values, as in -b 8,16, runs every search with each.
     """
     if output is None and (resume or write is not None):
         raise click.UsageError("--resume and --write need a folder. Add -o DIR.")
     extras = EXTRAS if write is None else shared.names_from(write, (*EXTRAS, "none"), "--write")
     plan = make_plan(inputs, algorithms, [CLASSICS], reading, options, plugins)
     jobs = [Job(clip, spec) for clip in plan.clips for spec in plan.specs]
+    report_failure = None
     with ResultFolder(output, "compare", plan.inputs) if output else nullcontext() as folder:
         if folder:
             folder.check_names("results.csv", "frames.csv", "checksums.csv", "report.html", "results.md", "results.tex")
@@ -61,13 +64,14 @@ def command(
         results = results_of(jobs, plan)
         table = full_comparison_table(results)
         summary = summary_of("compare", plan, jobs, (result._asdict() for result in results))
-        if folder and results:
+        if folder and may_replace(folder, jobs):
             write_tables(folder, jobs, results)
             for name, (extension, markup) in MARKUP.items():
                 if name in extras:
                     folder.create(f"results.{extension}").write(markup(table).encode(errors="backslashreplace"))
             if "report" in extras:
-                add_report(folder, "Motion search comparison", comparison_sections(jobs, results), summary, workers)
+                sections = partial(comparison_sections, jobs, results)
+                report_failure = add_report(folder, "Motion search comparison", sections, summary, workers)
             summary["files"] = folder.files
             folder.commit(summary)
     if printing == "json":
@@ -75,4 +79,4 @@ def command(
     else:
         show(table, printing)
     note_files(summary["files"], output, quiet)
-    exit_on_failures(jobs)
+    exit_on_failures(jobs, report_failure)

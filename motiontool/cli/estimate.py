@@ -38,7 +38,7 @@ def command(
     options: dict[str, Any],
     reading: dict[str, Any],
     threads: int,
-    plugins: tuple[Path, ...],
+    plugins: shared.Plugins,
     quiet: bool,
 ) -> None:
     """Estimate the motion of a clip, frame by frame.
@@ -81,6 +81,7 @@ def _closing_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
         ("Frames predicted", str(frames)),
         ("Luma PSNR, mean", f"{decibels(summary['psnr_y_mean'])} dB"),
         ("Luma PSNR, pooled", f"{decibels(summary['psnr_y_pooled'])} dB"),
+        *([("Perfect frames, not in the mean", str(summary["perfect_frames"]))] if summary["perfect_frames"] else []),
         ("Without compensation", f"{decibels(summary['psnr_y_zero_mean'])} dB"),
         ("Points a block", f"{summary['points_per_block']:.2f}"),
         *([("Sub-pixel points a block", f"{fine:.2f}")] if summary["settings"]["precision"] > 1 else []),

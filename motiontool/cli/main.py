@@ -1,20 +1,21 @@
-"""The entry point: finds the command, and turns failures into messages and exit codes."""
+"""Finds the command, and turns failures into messages and exit codes."""
 
 from __future__ import annotations
 
-import gc
 import importlib
-import os
-import signal
 import sys
 import warnings
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import click
 
-from motiontool.cli.exits import BAD_INPUT, INTERRUPTED, MACHINE_FAILED
+from motiontool.cli import ending
 from motiontool.cli.streams import flush_or_discard_output, set_up_output
-from motiontool.errors import InputError, InputWarning, MachineError, suggest
+from motiontool.errors import InputError, InputWarning, MachineError, machine_fault, suggest, warn
+from motiontool.io import interrupts
 from motiontool.version import __version__
 
 COMMANDS = (
@@ -46,39 +47,63 @@ class Commands(click.Group):
         command: click.Command = importlib.import_module(f"motiontool.cli.{cmd_name}").command
         return command
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, rest = super().resolve_command(ctx, args)
+        if command:
+            _warn_of_repeats(click.Context(command, ctx), rest)
+        return name, command, rest
+
+    def make_context(self, *args: Any, **keywords: Any) -> click.Context:
+        with _failures_as_messages():
+            return super().make_context(*args, **keywords)
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("default", InputWarning)
-                warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
-                result = super().invoke(ctx)
-            sys.stdout.flush()
-            return result
-        except InputError as error:
-            message, code = f"Error: {error}", BAD_INPUT
-        except MachineError as error:
-            message, code = f"Error: {error}", MACHINE_FAILED
-        except KeyboardInterrupt:
-            message, code = "Interrupted. Earlier results are unchanged.", INTERRUPTED
-        except click.exceptions.Exit:
+        with _failures_as_messages(), warnings.catch_warnings():
+            warnings.simplefilter("default", InputWarning)
+            warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
+            return super().invoke(ctx)
+
+
+def _warn_of_repeats(context: click.Context, arguments: list[str]) -> None:
+    with suppress(click.UsageError):
+        _, _, given = context.command.make_parser(context).parse_args(list(arguments))
+        for option, count in Counter(given).items():
+            if count > 1 and isinstance(option, click.Option) and not (option.multiple or option.is_flag):
+                warn(f"{option.opts[-1]} is given {count} times, and only the last counts.")
+
+
+@contextmanager
+def _failures_as_messages() -> Iterator[None]:
+    """Left to itself, click would exit with 1 for several of these, which must mean a failed check."""
+    changes = interrupts.changes()
+    try:
+        yield
+        sys.stdout.flush()
+    except (click.exceptions.Exit, click.UsageError):
+        flush_or_discard_output()
+        raise
+    except (KeyboardInterrupt, Exception) as error:
+        # A library may turn the interruption of its import into an error of its own.
+        if isinstance(error, KeyboardInterrupt) or ending.was_signalled.is_set():
+            message, code = ending.interruption(changes), ending.INTERRUPTED
+        else:
             flush_or_discard_output()
-            raise
-        except BrokenPipeError:
-            # The reader has had enough, as `head` does. That is no failure.
-            flush_or_discard_output()
-            ctx.exit(0)
-        except MemoryError:
-            message, code = (
-                "Error: out of memory. Try --crop, or a smaller --range or --distance.",
-                MACHINE_FAILED,
-            )
-        except OSError as error:
-            flush_or_discard_output()
-            place = f" ({error.filename})" if error.filename else ""
-            message = f"Error: {error.strerror or error}{place}. Check the disk and its free space, then run again."
-            code = MACHINE_FAILED
-        click.echo(message, err=True)
-        raise click.exceptions.Exit(code)
+            message, code = _explained(error)
+        with suppress(OSError):
+            click.echo(message, err=True, nl=False)
+        raise click.exceptions.Exit(code) from None
+
+
+def _explained(error: Exception) -> tuple[str, int]:
+    if isinstance(error, InputError):
+        return f"Error: {error}\n", ending.BAD_INPUT
+    if isinstance(error, BrokenPipeError):
+        return "", 0  # The reader has had enough, as `head` does. That is no failure.
+    if isinstance(error, MachineError | MemoryError | OSError):
+        return f"Error: {machine_fault(error)}\n", ending.MACHINE_FAILED
+    return ending.unforeseen(error), ending.MACHINE_FAILED
 
 
 @click.group(
@@ -91,20 +116,11 @@ class Commands(click.Group):
 def cli() -> None:
     """Block motion estimation and analysis for raw YUV video.
 
-    Exit codes: 0 done, 1 a check failed, 2 bad usage or input, 3 the machine failed, 130 interrupted.
+    Exit codes: 0 done, 1 a check failed, 2 bad usage or input, 3 any other failure, 130 interrupted.
     """
 
 
 def main() -> None:
-    # Nothing here needs BLAS threads, and starting them takes longer than searching a short clip.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # A polite kill cleans up as Ctrl-C does.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     set_up_output(sys.platform == "win32")
-    # Imports make many objects and no garbage. Collecting among them would take a fifth of a short run.
-    gc.set_threshold(50_000)
-    try:
-        # On Windows click would expand even a quoted *. The readers expand patterns themselves.
-        cli(prog_name="motiontool", windows_expand_args=False)
-    finally:
-        gc.freeze()
+    # On Windows click would expand even a quoted *. The readers expand patterns themselves.
+    cli(prog_name="motiontool", windows_expand_args=False)

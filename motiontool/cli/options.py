@@ -6,15 +6,19 @@ import functools
 import os
 from collections.abc import Callable, Collection
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from motiontool.core.settings import OPTIONS
 from motiontool.errors import suggest
 from motiontool.search.catalogue import BUILT_IN
-from motiontool.search.registry import load_plugin
+from motiontool.search.registry import plugins_loaded
 
+if TYPE_CHECKING:
+    from motiontool.search.plugin_source import PluginSource
+
+Plugins = tuple["PluginSource", ...]
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
 
@@ -32,7 +36,7 @@ def _bundle(argument: str, options: dict[str, Decorator]) -> Decorator:
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def gather(**values: Any) -> Any:
-            given = {name: value for name in options if (value := values.pop(name)) is not None}
+            given = {name: value for name in options if (value := values.pop(name)) not in (None, ())}
             return command(**values, **{argument: given})
 
         decorated: Command = gather
@@ -68,25 +72,38 @@ input_options = _bundle(
 )
 
 
-def _search_option(name: str, default: object) -> Decorator:
+def _search_option(name: str, default: object, sweeps: bool) -> Decorator:
     option = OPTIONS[name]
     flags = [*SHORT_FLAGS.get(name, []), f"--{name.replace('_', '-')}"]
     if option.kind is bool:
         return click.option(*flags, is_flag=True, default=None, help=option.help)
     shown = "" if default is None else f"  [default: {default}]"
-    return click.option(*flags, metavar="|".join(map(str, option.choices)) or "N", help=option.help + shown)
+    return click.option(
+        *flags, metavar="|".join(map(str, option.choices)) or "N", help=option.help + shown, multiple=sweeps
+    )
 
 
-def search_options(without: Collection[str] = (), defaults: dict[str, object] | None = None) -> Decorator:
-    """`defaults` only changes the help: it names those that the command itself sets otherwise."""
+def search_options(
+    without: Collection[str] = (), defaults: dict[str, object] | None = None, sweeps: bool = False
+) -> Decorator:
+    """`defaults` only changes the help: it names those that the command itself sets otherwise.
+
+    With `sweeps`, an option may be repeated, and its value is a tuple.
+    """
     shown = {name: option.default for name, option in OPTIONS.items()} | (defaults or {})
-    return _bundle("options", {name: _search_option(name, shown[name]) for name in OPTIONS if name not in without})
+    return _bundle(
+        "options", {name: _search_option(name, shown[name], sweeps) for name in OPTIONS if name not in without}
+    )
 
 
-def _load_plugins(paths: tuple[Path, ...]) -> tuple[Path, ...]:
-    for path in paths:
-        load_plugin(path)
-    return paths
+def _load_plugins(context: click.Context, _option: click.Parameter, paths: tuple[Path, ...]) -> Plugins:
+    if not paths:
+        return ()
+    from motiontool.search.plugin_source import read_plugin
+
+    plugins = tuple(map(read_plugin, {path.resolve(): path for path in paths}.values()))
+    context.find_root().with_resource(plugins_loaded(plugins))
+    return plugins
 
 
 SEARCH_NAMES = ", ".join(entry.name for entry in BUILT_IN)
@@ -105,7 +122,7 @@ plugin_option = click.option(
     type=Path,
     multiple=True,
     metavar="FILE.py",
-    callback=lambda _context, _option, paths: _load_plugins(paths),
+    callback=_load_plugins,
     help="A file with searches of your own. May be repeated.",
 )
 pictures_argument = click.argument("source", metavar="INPUT...", nargs=-1, required=True)

@@ -43,9 +43,14 @@ def command(first: str, second: str, printing: str, reading: dict[str, Any], qui
     if printing == "json":
         print_json(summary)
     elif printing == "table":
+        frames, identical = summary["frames"], summary["identical_frames"]
+        columns = {"mean": "Mean, dB", "pooled": "Pooled, dB"}
+        if identical and identical != frames:
+            columns["pooled_differing"] = "Pooled without identical frames, dB"
         rows = [
-            (label, decibels(summary[f"psnr_{plane}_mean"]), decibels(summary[f"psnr_{plane}_pooled"]))
+            (label, *(decibels(summary[f"psnr_{plane}_{column}"]) for column in columns))
             for plane, label in PLANES.items()
             if difference.totals[plane].frames
         ]
-        print_table(rows, ("Plane", "Mean, dB", "Pooled, dB"), f"PSNR of {summary['frames']} frames", numeric=(1, 2))
+        title = f"PSNR of {frames} frames" + f", {identical} of them identical" * bool(identical)
+        print_table(rows, ("Plane", *columns.values()), title, numeric=(1, 2, 3))

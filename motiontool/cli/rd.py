@@ -2,20 +2,20 @@ from __future__ import annotations
 
 import math
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
 from motiontool.cli import options as shared
-from motiontool.cli.batch import MARKUP, add_report, batch_options, exit_on_failures, run_jobs, show
+from motiontool.cli.batch import MARKUP, add_report, batch_options, exit_on_failures, may_replace, run_jobs, show
 from motiontool.cli.console import note, print_json
 from motiontool.errors import InputError, warn
 from motiontool.experiments.batch import Job, Where, summary_of
 from motiontool.experiments.plan import Plan, make_plan
-from motiontool.experiments.rd import Delta, collect, deltas_of, encode_job, jobs_of
+from motiontool.experiments.rd import Delta, deltas_of, encode_job, jobs_of, points_of, write_curves
 from motiontool.io.results.folder import ResultFolder
-from motiontool.io.results.tables import csv_line
 from motiontool.reports.rate_distortion import deltas_table, points_table, rd_sections
 
 DEFAULT_SEARCHES = "fs"
@@ -32,7 +32,7 @@ DEFAULT_OPTIONS: dict[str, object] = {"border": "extend"}
 )
 @click.option("-o", "--output", type=Path, required=True, metavar="DIR", help="Folder for the results.")
 @shared.print_option("table", "json", *MARKUP)
-@shared.search_options(without=["qp"], defaults=DEFAULT_OPTIONS)
+@shared.search_options(without=["qp"], defaults=DEFAULT_OPTIONS, sweeps=True)
 @shared.input_options
 @shared.plugin_option
 @shared.quiet_option
@@ -48,7 +48,7 @@ def command(
     printing: str,
     options: dict[str, Any],
     reading: dict[str, Any],
-    plugins: tuple[Path, ...],
+    plugins: shared.Plugins,
     quiet: bool,
 ) -> None:
     """Judge searches by real H.264 bits.
@@ -63,33 +63,33 @@ def command(
         inputs, algorithms, [DEFAULT_SEARCHES], reading, options | {"qp": qp_list[0]}, plugins, DEFAULT_OPTIONS
     )
     jobs = jobs_of(plan, qp_list)
-    anchor = plan.specs[0].label
+    anchor, report_failure = plan.specs[0].label, None
     with ResultFolder(output, "rd", plan.inputs) as folder:
         folder.check_names("rd.csv", "bd.csv", "report.html")
         run_jobs(jobs, encode_job, plan, output, Where(workers, scheduler), resume, quiet)
-        points = collect(folder, plan, jobs)
-        deltas = deltas_of(points, anchor, bitrate)
+        points = points_of(plan, jobs)
+        deltas = deltas_of(list(points), anchor, bitrate)
         summary = _summary(plan, jobs, [point._asdict() for point in points], deltas)
-        if points:
-            folder.create("bd.csv").writelines([csv_line(Delta._fields), *map(csv_line, deltas)])
-            add_report(
-                folder, "Rate and distortion in H.264", rd_sections(points, deltas, anchor, bitrate), summary, workers
-            )
+        if may_replace(folder, jobs):
+            write_curves(folder, points, deltas)
+            sections = partial(rd_sections, list(points), deltas, anchor, bitrate)
+            report_failure = add_report(folder, "Rate and distortion in H.264", sections, summary, workers)
             summary["files"] = folder.files
             folder.commit(summary)
     if printing == "json":
         print_json(summary)
     else:
-        show(points_table(points), printing)
+        show(points_table(list(points)), printing)
         if len(plan.specs) > 1 or bitrate:
             click.echo()
             show(deltas_table(deltas, bitrate), printing)
     _warn_of_gaps(deltas, anchor)
     note(
-        f"Wrote rd.csv, bd.csv, report.html, and {len(points)} streams with their reconstructions to {output}",
-        quiet or not points,
+        f"Wrote rd.csv, bd.csv, {'report.html, ' * (not report_failure)}and {len(points)} streams with their "
+        f"reconstructions to {output}",
+        quiet or not summary["files"],
     )
-    exit_on_failures(jobs)
+    exit_on_failures(jobs, report_failure)
 
 
 def _parse_qps(text: str) -> list[int]:

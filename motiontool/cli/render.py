@@ -56,7 +56,7 @@ def command(
     options: dict[str, Any],
     reading: dict[str, Any],
     threads: int,
-    plugins: tuple[Path, ...],
+    plugins: shared.Plugins,
     quiet: bool,
 ) -> None:
     """Draw the motion as pictures.

@@ -62,6 +62,7 @@ cdef class Block:
     cdef void aim(self, int col, int row, int x, int y, int w, int h) noexcept nogil
     cdef void open_window(self) noexcept nogil
     cdef bint is_traced(self) noexcept nogil
+    cdef int bits(self, int fine_dx, int fine_dy) noexcept nogil
     cdef void settle(self) noexcept nogil
     cdef void finish(self) noexcept nogil
     cdef void accept_fine(self, int fine_dx, int fine_dy, int64_t distortion) noexcept nogil

@@ -157,9 +157,11 @@ cdef class Block:
         """λ times the bits of a vector given in eighths of a pixel."""
         if not self.rate_weight:
             return 0
+        return self.rate_weight * self.bits(fine_dx, fine_dy) >> 16
+
+    cdef inline int bits(self, int fine_dx, int fine_dy) noexcept nogil:
         shift = self.pair.rate_shift
-        bits = component_bits((fine_dx - self.rate_dx) >> shift) + component_bits((fine_dy - self.rate_dy) >> shift)
-        return self.rate_weight * bits >> 16
+        return component_bits((fine_dx - self.rate_dx) >> shift) + component_bits((fine_dy - self.rate_dy) >> shift)
 
     cpdef int64_t probe(self, int dx, int dy) noexcept nogil:
         """The cost at (dx, dy), which becomes the best if strictly lower.

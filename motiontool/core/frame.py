@@ -41,6 +41,9 @@ class Frame:
         u, v = planes[1:] or (None, None)
         return Frame(planes[0], u, v, index, self.depth, self.chroma_shift)
 
+    def copy(self) -> Frame:
+        return self.with_planes([plane.copy() for plane in self.planes], self.index)
+
     def __repr__(self) -> str:
         sizes = ", ".join(f"{plane.shape[1]}x{plane.shape[0]}" for plane in self.planes)
         return f"<Frame {self.index}: {sizes}, {self.depth} bits>"
@@ -73,17 +76,24 @@ def as_frame(picture: Frame | Samples, name: str, depth: int | None = None, inde
         return picture
     check_plane(picture, name)
     bits = 8 * picture.itemsize
-    if depth is not None and depth != bits:
-        if bits == 8 or depth not in range(9, 16):
-            raise InputError(f"depth={depth!r} does not suit {picture.dtype}: uint8 is 8 bits, uint16 9 to 16.")
-        if (largest := int(picture.max())) >> depth:
-            raise InputError(f"{name.capitalize()} holds {largest}, more than {depth} bits allow. Raise depth.")
+    _check_depth(picture, name, bits if depth is None else depth)
     return Frame(picture, index=index, depth=depth or bits)
+
+
+def _check_depth(plane: Samples, name: str, depth: int) -> None:
+    if depth not in ((8,) if plane.itemsize == 1 else range(9, 17)):
+        raise InputError(
+            f"depth={depth!r} does not suit {plane.dtype}, so {name} is not a {depth}-bit plane: "
+            "uint8 is 8 bits, uint16 9 to 16."
+        )
+    if depth < 8 * plane.itemsize and (largest := int(plane.max())) >> depth:
+        raise InputError(f"{name.capitalize()} holds {largest}, more than {depth} bits allow. Raise depth.")
 
 
 def _check_frame(frame: Frame, name: str) -> None:
     for plane in frame.planes:
         check_plane(plane, name)
+        _check_depth(plane, name, frame.depth)
     (height, width), (shift_x, shift_y) = frame.y.shape, frame.chroma_shift
     if len(frame.planes) > 1 and not (
         0 <= shift_x <= 2

@@ -33,7 +33,7 @@ cdef class Pair:
     cdef Kernel kernel
     cdef bint bit_planes
     cdef int tolerance, rate_shift
-    cdef readonly int64_t rate_weight
+    cdef readonly int64_t rate_weight, sad_rate_weight
     cdef readonly object previous_motion
     cdef bytearray motion_store
     cdef Motion *grid

@@ -46,6 +46,7 @@ cdef class Pair:
         self.kernel = KERNELS[COSTS[settings.cost].kernel]
         self.bit_planes = COSTS[settings.cost].bit_planes
         self.rate_weight = rate_weight(settings.qp, settings.cost, self.depth)
+        self.sad_rate_weight = rate_weight(settings.qp, "sad", self.depth)
         self.rate_shift = 0 if settings.precision == 8 else 1  # From eighths to the unit that vectors are coded in.
         if self.bit_planes:
             transform = TRANSFORMS[settings.cost]

@@ -1,6 +1,7 @@
 # cython: cdivision=True
 """Runs a search over the blocks of a frame."""
 
+from cpython.exc cimport PyErr_CheckSignals
 from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer
 
 import threading
@@ -14,8 +15,8 @@ from motiontool.core.pair cimport Pair
 # The second argument is the dispatch flag that Cython adds to every cpdef function.
 ctypedef void (*SearchFunction)(Block, int) noexcept nogil
 
-# A compiled call cannot be interrupted, so a scan returns to Python after about this many candidates.
-cdef Py_ssize_t CANDIDATES_PER_BATCH = 500_000
+# A compiled call cannot be interrupted, so a scan returns to Python before it can have compared this many pixels.
+cdef Py_ssize_t PIXELS_PER_BATCH = 128_000_000
 LEAST_SECONDS_A_THREAD = 0.002
 
 
@@ -79,13 +80,14 @@ def search_blocks(Search search not None, Block block not None, const Py_ssize_t
                 block.finish()
     if search.failure is not None:
         raise search.failure
+    PyErr_CheckSignals()
 
 
 def scan(Search search not None, Pair pair not None, int threads=1, Refiner refiner=None):
     """Fills `pair.motion`. More than one thread suits only a search whose blocks ignore each other."""
     order = search.prepare(pair)
     order = np.arange(pair.rows * pair.cols, dtype=np.intp) if order is None else np.asarray(order, np.intp)
-    size = max(CANDIDATES_PER_BATCH // (2 * pair.search_range + 1) ** 2, 1)
+    size = max(PIXELS_PER_BATCH // (<Py_ssize_t>pair.size * (2 * pair.search_range + 1)) ** 2, 1)
     if threads > 1:
         size = min(size, max(len(order) // (32 * threads), 32))
     batches = range(0, len(order), size)

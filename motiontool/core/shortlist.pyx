@@ -96,7 +96,8 @@ cdef class Shortlist:
         if block.rate_weight:
             lowest = UNREACHABLE
             for i in range(count):
-                new[i].cost += block.rate(8 * new[i].dx, 8 * new[i].dy)
+                # A glance is a SAD whatever the block's cost is, so it takes the SAD's λ.
+                new[i].cost += block.pair.sad_rate_weight * block.bits(8 * new[i].dx, 8 * new[i].dy) >> 16
                 lowest = min(lowest, new[i].cost << MT_INDEX_BITS | i)
         cost, i = lowest >> MT_INDEX_BITS, lowest & ((1 << MT_INDEX_BITS) - 1)
         self.latest_dx, self.latest_dy, self.measured = new[i].dx, new[i].dy, self.offers.count

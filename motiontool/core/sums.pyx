@@ -15,14 +15,6 @@ cdef enum:
     BAND = 16384  # So many sums of each level stay in the cache for the next level.
 
 
-# A block's workspace starts with this, and the survivors follow. `cells[n]` holds its own sums of side 2ⁿ.
-cdef struct Sifting:
-    uint32_t *cells[SIDES]
-    Py_ssize_t corner
-    int top
-    uint32_t own[MT_MAX_BLOCK * MT_MAX_BLOCK]
-
-
 @cython.final
 cdef class BlockSums:
     """Holds the sum of the square at every position of the reference, for each side that is a power of two.
@@ -90,16 +82,9 @@ cdef class BlockSums:
             work.cells[shift], min(to_beat, 1 << 30),
         )
 
-    cdef int64_t bound(self, Block block, int survivor) noexcept nogil:
-        return survivors_of(block)[survivor].bound
-
     cdef (int, int) position(self, Block block, int survivor) noexcept nogil:
         cdef int offset = survivors_of(block)[survivor].offset, down = offset // <int>self.stride
         return block.min_dx + offset - down * self.stride, block.min_dy + down
-
-
-cdef inline mt_survivor *survivors_of(Block block) noexcept nogil:
-    return <mt_survivor *>(block.workspace + sizeof(Sifting))
 
 
 cdef void add_levels(BlockSums sums, uint8_t *store, Py_ssize_t pitch, int count, Py_ssize_t total) noexcept nogil:

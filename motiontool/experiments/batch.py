@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import hashlib
-import os
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager, closing, nullcontext
@@ -12,17 +10,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from motiontool.errors import InputError
+from motiontool.experiments.job_store import Slot, digest, identity, open_store
 from motiontool.experiments.plan import Clip, Plan
 from motiontool.experiments.runner import Failure, Outcomes, Task, run_locally
-from motiontool.io.atomic import remove
 from motiontool.io.clips.sequence import Sequence as Frames
 from motiontool.io.clips.sequence import open_sequence, spool
-from motiontool.io.results.folder import read_summary, summary_header
-from motiontool.search.registry import load_plugin
+from motiontool.io.results.folder import summary_header
+from motiontool.search.plugin_source import PluginSource
+from motiontool.search.registry import plugins_loaded
 from motiontool.search.spec import Spec, parse_spec
 from motiontool.version import __version__
-
-JOBS_FOLDER = ".motiontool-jobs"
 
 # Does one job, writes its files and summary into the folder if there is one, and returns the summary.
 Work = Callable[[Frames, Spec, Path | None], dict[str, Any]]
@@ -46,10 +43,14 @@ class Where(NamedTuple):
 class Job:
     clip: Clip
     spec: Spec
-    folder: Path | None = None
+    slot: Slot | None = None
     summary: dict[str, Any] | None = None
     failure: Failure | None = None
     was_resumed: bool = False
+
+    @property
+    def folder(self) -> Path | None:
+        return self.slot.folder if self.slot else None
 
 
 def run_batch(
@@ -63,12 +64,11 @@ def run_batch(
 ) -> None:
     """Gives every job a summary or a failure."""
     if output:
-        _assign_folders(jobs, plan, output.resolve() / JOBS_FOLDER, resume)
+        _assign_slots(jobs, plan, open_store(output), resume)
     # The largest first, so that no core is left alone with a long job at the end.
     waiting = sorted((job for job in jobs if not job.was_resumed), key=lambda job: -_pixels(job.clip.sequence))
     for _ in range(len(jobs) - len(waiting)):
         on_job()
-    plugins = [path.resolve() for path in plan.plugins]
     tasks = [
         _Task(
             work,
@@ -76,8 +76,9 @@ def run_batch(
             job.clip.reading,
             job.spec.label,
             job.spec.settings.as_dict(),
-            plugins,
-            job.folder,
+            plan.plugins if job.spec.entry.fidelity == "plug-in" else (),
+            job.spec.entry.fingerprint,
+            job.slot,
         )
         for job in waiting
     ]
@@ -99,18 +100,23 @@ class _Task:
     reading: dict[str, Any]
     spec: str
     options: dict[str, Any]
-    plugins: list[Path]
-    folder: Path | None
+    plugins: tuple[PluginSource, ...]
+    fingerprint: str
+    slot: Slot | None
     home: Path = dataclasses.field(default_factory=Path.cwd)
     version: str = dataclasses.field(default_factory=lambda: __version__)
 
     def __call__(self) -> dict[str, Any]:
         if self.version != __version__:
             raise InputError(f"A worker has motiontool {__version__}. Install {self.version} on all of them.")
-        for plugin in self.plugins:
-            load_plugin(plugin)
-        with _last_video.open(self.home / self.path, self.reading) as frames:
-            return self.work(frames, parse_spec(self.spec, self.options), self.folder)
+        with plugins_loaded(self.plugins), _last_video.open(self.home / self.path, self.reading) as frames:
+            spec = parse_spec(self.spec, self.options)
+            if spec.entry.fingerprint != self.fingerprint:
+                raise InputError(f"A worker has other source for {spec.entry.name}. Run again, with fresh workers.")
+            summary = self.work(frames, spec, self.slot.folder if self.slot else None)
+        if self.slot:
+            self.slot.seal(summary)
+        return summary
 
 
 class _LastVideo(threading.local):
@@ -120,7 +126,7 @@ class _LastVideo(threading.local):
     frames: Frames | None = None
 
     def open(self, path: Path, reading: dict[str, Any]) -> AbstractContextManager[Frames]:
-        key = (path, _identity(path), reading) if path.is_file() else None
+        key = (path, identity(path), reading) if path.is_file() else None
         if self.frames and key != self.key:
             self.frames.close()
             self.frames = None
@@ -140,27 +146,18 @@ def _pixels(sequence: Frames) -> int:
     return sequence.size[0] * sequence.size[1] * (sequence.count or 100)
 
 
-def _assign_folders(jobs: list[Job], plan: Plan, store: Path, resume: bool) -> None:
-    """A job's folder is named after everything that its result depends on."""
-    plugin_sources = [path.read_bytes() for path in plan.plugins]
-    files = {clip.label: [_identity(path) for path in clip.sequence.paths] for clip in plan.clips}
+def _assign_slots(jobs: list[Job], plan: Plan, store: Path, resume: bool) -> None:
+    """A job's folder is named after what was asked for, so a fresh result takes the place of a stale one."""
+    inputs = {clip.label: [identity(path) for path in clip.sequence.paths] for clip in plan.clips}
+    states = {label: digest(identities) for label, identities in inputs.items()}
+    sources = [plugin.fingerprint for plugin in plan.plugins]
     for job in jobs:
-        sources = [*plugin_sources, job.spec.entry.source()] if job.spec.entry.fidelity == "plug-in" else []
-        facts = (__version__, job.clip.label, files[job.clip.label], job.clip.sequence.as_dict() | {"path": None})
-        key = hashlib.sha256(repr((facts, job.spec.as_dict(), sources)).encode()).hexdigest()
-        job.folder = store / key[:24]
-        summary = read_summary(job.folder) if resume else None
-        if summary and all((job.folder / name).is_file() for name in summary["files"]):
-            job.summary, job.was_resumed = summary, True
-    store.mkdir(exist_ok=True)
-    for path in set(store.iterdir()) - {job.folder for job in jobs if job.was_resumed}:
-        remove(path)
-    (store / ".gitignore").write_text("*\n")
-
-
-def _identity(path: Path) -> tuple[str, int, int, int]:
-    status = path.stat()
-    return os.path.realpath(path), status.st_size, status.st_mtime_ns, status.st_ctime_ns
+        label, entry = job.clip.label, job.spec.entry
+        asked = (label, inputs[label][0][0], job.clip.sequence.as_dict() | {"path": None}, job.spec.as_dict())
+        code = (sources, entry.fingerprint) if entry.fidelity == "plug-in" else None
+        job.slot = Slot(store / digest(asked), digest((__version__, states[label], code)), inputs[label][0])
+        job.summary = job.slot.finished() if resume else None
+        job.was_resumed = job.summary is not None
 
 
 def summary_of(command: str, plan: Plan, jobs: list[Job], rows: Iterable[dict[str, Any]]) -> dict[str, Any]:
@@ -172,7 +169,7 @@ def summary_of(command: str, plan: Plan, jobs: list[Job], rows: Iterable[dict[st
     return {
         **summary_header(command),
         "files": [],
-        "sequences": {clip.label: clip.sequence.as_dict() for clip in plan.clips},
+        "sequences": {clip.label: clip.sequence.as_dict() | {"checksum": clip.checksum} for clip in plan.clips},
         "algorithms": {spec.label: spec.as_dict() for spec in plan.specs},
         "results": list(rows),
         "failures": failures,

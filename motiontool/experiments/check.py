@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any, NamedTuple
 
+from motiontool.analysis.metrics import capped_mean
 from motiontool.errors import InputError
-from motiontool.experiments.stored import Figures, Run, StoredResults
+from motiontool.experiments.bjontegaard import bd_rate
+from motiontool.experiments.stored import POINTS, Figures, Run, StoredResults
 
 # The CSV files carry six decimals.
 ROUNDING = 1e-6
@@ -20,90 +21,130 @@ class Limits(NamedTuple):
     points_rise: float
     time_rise: float | None = None
     exact: bool = False
+    bd_rate_rise: float = 0
 
 
 class Verdict(NamedTuple):
-    """On one search and sequence. Notes explain; only failures fail."""
+    """On one search and sequence. Notes explain, and warnings cast doubt; only failures fail."""
 
     sequence: str
     algorithm: str
-    frames: int
+    rows: int
     failures: list[str]
     notes: list[str]
+    warnings: list[str]
 
 
-def check_folders(baseline_folder: Path, current_folder: Path, limits: Limits) -> list[Verdict]:
-    baseline, current = StoredResults(baseline_folder), StoredResults(current_folder)
+def check_folders(baseline: StoredResults, current: StoredResults, limits: Limits) -> list[Verdict]:
     if not baseline.runs:
-        raise InputError(f"{baseline_folder} holds no rows, so nothing could fail. Make the baseline again.")
+        raise InputError(f"{baseline.folder} holds no rows, so nothing could fail. Make the baseline again.")
+    if baseline.is_rd != current.is_rd:
+        raise InputError(f"Only one of {baseline.folder} and {current.folder} is from `rd`. Name two of a kind.")
     # Two single runs are each other's counterpart, whatever they are called.
     are_single = not (baseline.is_batch or current.is_batch) and len(current.runs) == 1
     partners = {key: next(iter(current.runs)) if are_single else key for key in baseline.runs}
     old_sums, new_sums = (baseline.checksums(), current.checksums()) if limits.exact else ({}, {})
+    unit = baseline.unit
 
     verdicts = []
     for key, partner in partners.items():
         old, new = baseline.runs[key], current.runs.get(partner)
         if new is None:
-            verdicts.append(Verdict(*key, 0, ["missing from the current results"], []))
+            verdicts.append(Verdict(*key, 0, ["missing from the current results"], [], []))
             continue
-        failures = list(_frame_failures(old, new, limits)) or list(_total_failures(old, new, limits, current.is_batch))
+        failures = list(_row_failures(old, new, limits, unit))
+        if baseline.is_rd:
+            failures += _curve_failures(old, new, limits)
+        else:
+            failures += _frame_failures(old, new, limits)
+            failures = failures or list(_total_failures(old, new, limits, current.is_batch))
         if limits.exact:
-            failures += _vector_failures(old, old_sums.get(key, {}), new_sums.get(partner, {}))
+            failures += _exact_failures(old, old_sums.get(key, {}), new_sums.get(partner, {}), unit)
         if limits.time_rise is not None:
             failures += _time_failures(old, new, limits.time_rise)
-        verdicts.append(Verdict(*partner, len(old.frames), failures, list(_differences(old, new))))
+        notes, warnings = list(_setting_differences(old, new)), list(_input_differences(old, new))
+        verdicts.append(Verdict(*partner, len(old.rows), failures, notes, warnings))
     for key, new in current.runs.items():
         if key not in partners.values():
-            failures = [
-                text for frame, row in new.frames.items() for text in _nans(f"frame {frame}", row, "current results")
-            ]
-            verdicts.append(Verdict(*key, 0, failures, ["not in the baseline, so not judged"]))
+            nans = [text for at, row in new.rows.items() for text in _nans(f"{unit} {at}", row, "current results")]
+            verdicts.append(Verdict(*key, 0, nans, ["not in the baseline, so not judged"], []))
     return verdicts
 
 
-def _frame_failures(old: Run, new: Run, limits: Limits) -> Iterator[str]:
-    if not old.frames:
+def _row_failures(old: Run, new: Run, limits: Limits, unit: str) -> Iterator[str]:
+    if not old.rows:
         yield "the baseline's frames.csv has no rows for it"
-    for frame in sorted(old.frames.keys() | new.frames.keys()):
-        if frame not in new.frames:
-            yield f"frame {frame}: missing from the current results"
-        elif frame not in old.frames:
-            yield f"frame {frame}: missing from the baseline"
+    for number in sorted(old.rows.keys() | new.rows.keys()):
+        if number not in new.rows:
+            yield f"{unit} {number}: missing from the current results"
+        elif number not in old.rows:
+            yield f"{unit} {number}: missing from the baseline"
         else:
-            yield from _regressions(f"frame {frame}", old.frames[frame], new.frames[frame], "psnr_y", limits)
+            yield from _point_failures(f"{unit} {number}", old.rows[number], new.rows[number], limits)
+
+
+def _frame_failures(old: Run, new: Run, limits: Limits) -> Iterator[str]:
+    for frame in sorted(old.rows.keys() & new.rows.keys()):
+        yield from _psnr_failures(f"frame {frame}", old.rows[frame]["psnr_y"], new.rows[frame]["psnr_y"], limits)
 
 
 def _total_failures(old: Run, new: Run, limits: Limits, is_expected: bool) -> Iterator[str]:
     if old.totals and new.totals:
-        yield from _regressions("mean", old.totals, new.totals, "psnr_y_mean", limits)
+        yield from _point_failures("mean", old.totals, new.totals, limits)
+        before, after = (
+            capped_mean(totals["psnr_y_mean"], len(run.rows), run.perfect_frames, old.ceiling)
+            for run, totals in ((old, old.totals), (new, new.totals))
+        )
+        yield from _psnr_failures("mean", before, after, limits, 2 * ROUNDING)
     elif old.totals and is_expected:
         yield "missing from the current results.csv"
+
+
+def _curve_failures(old: Run, new: Run, limits: Limits) -> Iterator[str]:
+    """Where the two curves give no BD-rate, each QP is judged by itself."""
+    qps = sorted(old.rows.keys() & new.rows.keys())
+    before, after = ([(run.rows[qp]["kbps"], run.rows[qp]["psnr_y"]) for qp in qps] for run in (old, new))
+    if all(b[0] <= a[0] and b[1] >= a[1] for a, b in zip(before, after, strict=True)):
+        return  # A fitted curve could still dip between two points that are no worse.
+    if (rise := bd_rate(before, after)) is not None:
+        if rise > limits.bd_rate_rise + ROUNDING:
+            yield f"the BD-rate against the baseline is {rise:+.3f}%"
+        return
+    for qp, (old_rate, old_psnr), (new_rate, new_psnr) in zip(qps, before, after, strict=True):
+        yield from _psnr_failures(f"QP {qp}", old_psnr, new_psnr, limits)
+        if _rise(old_rate, new_rate) > limits.bd_rate_rise + ROUNDING:
+            yield f"QP {qp}: the bit rate rose by {_rise(old_rate, new_rate):.2f}%"
 
 
 def _nans(place: str, figures: Figures, side: str) -> list[str]:
     return [f"{place}: {name} is NaN in the {side}" for name, value in figures.items() if math.isnan(value)]
 
 
-def _regressions(place: str, old: Figures, new: Figures, psnr: str, limits: Limits) -> Iterator[str]:
+def _psnr_failures(place: str, before: float, after: float, limits: Limits, slack: float = ROUNDING) -> Iterator[str]:
+    if after < before - limits.psnr_drop - slack:
+        yield f"{place}: PSNR fell by {before - after:.4f} dB, from {before:.4f} to {after:.4f}"
+
+
+def _point_failures(place: str, old: Figures, new: Figures, limits: Limits) -> Iterator[str]:
     yield from _nans(place, old, "baseline") + _nans(place, new, "current results")
-    if new[psnr] < old[psnr] - limits.psnr_drop - ROUNDING:
-        yield f"{place}: PSNR fell by {old[psnr] - new[psnr]:.4f} dB, from {old[psnr]:.4f} to {new[psnr]:.4f}"
-    before, after = old["points_per_block"], new["points_per_block"]
-    if after > before * (1 + limits.points_rise / 100) + ROUNDING:
-        yield f"{place}: points a block rose by {_rise(before, after):.2f}%, from {before:.2f} to {after:.2f}"
+    for column in (column for column in POINTS if column in old and column in new):
+        before, after = old[column], new[column]
+        if after > before * (1 + limits.points_rise / 100) + ROUNDING:
+            rise = f"rose by {_rise(before, after):.2f}%, from {before:.2f} to {after:.2f}"
+            yield f"{place}: {POINTS[column]} a block {rise}"
 
 
 def _rise(before: float, after: float) -> float:
     return 100 * (after / before - 1) if before else math.inf
 
 
-def _vector_failures(run: Run, old: dict[int, int], new: dict[int, int]) -> Iterator[str]:
-    for frame in sorted(run.frames.keys() | old.keys()):
-        if frame not in old or frame not in new:
-            yield f"frame {frame}: no vectors in the {'current results' if frame in old else 'baseline'}"
-        elif old[frame] != new[frame]:
-            yield f"frame {frame}: the vectors differ"
+def _exact_failures(run: Run, old: dict[int, int], new: dict[int, int], unit: str) -> Iterator[str]:
+    subject = "vectors" if unit == "frame" else "streams"
+    for number in sorted(run.rows.keys() | old.keys()):
+        if number not in old or number not in new:
+            yield f"{unit} {number}: no {subject} in the {'current results' if number in old else 'baseline'}"
+        elif old[number] != new[number]:
+            yield f"{unit} {number}: the {subject} differ"
 
 
 def _time_failures(old: Run, new: Run, limit: float) -> Iterator[str]:
@@ -113,7 +154,7 @@ def _time_failures(old: Run, new: Run, limit: float) -> Iterator[str]:
         yield f"time rose by {_rise(old.seconds, new.seconds):.0f}%, from {old.seconds:.4f} s to {new.seconds:.4f} s"
 
 
-def _differences(old: Run, new: Run) -> Iterator[str]:
+def _setting_differences(old: Run, new: Run) -> Iterator[str]:
     if not (old.settings and new.settings):
         yield "settings and input were not compared, since a summary.json is missing"
     before, after = _flat_settings(old), _flat_settings(new)
@@ -121,18 +162,23 @@ def _differences(old: Run, new: Run) -> Iterator[str]:
         if before[name] != after.get(name, before[name]):
             subject = "the search differs" if name in ("revision", "name") else "settings differ"
             yield f"{subject}: {name} was {before[name]}, is {after[name]}"
+
+
+def _input_differences(old: Run, new: Run) -> Iterator[str]:
     changed = [name for name in INPUT_FACTS if old.input and new.input and old.input.get(name) != new.input.get(name)]
     for name in changed:
         yield f"the input differs: {name} was {old.input.get(name)}, is {new.input.get(name)}"
+    if changed:
+        return
     # The PSNR without compensation depends on the pictures and on no search.
-    if not changed and before.get("distance") == after.get("distance"):
-        for frame in sorted(old.frames.keys() & new.frames.keys()):
-            if (
-                abs(old.frames[frame].get("psnr_y_zero", math.nan) - new.frames[frame].get("psnr_y_zero", math.nan))
-                > 0.006
-            ):
+    if old.settings.get("distance") == new.settings.get("distance"):
+        for frame in sorted(old.rows.keys() & new.rows.keys()):
+            before, after = (run.rows[frame].get("psnr_y_zero", math.nan) for run in (old, new))
+            if abs(before - after) > 0.006:
                 yield f"the input differs: its pictures are others, first at frame {frame}"
-                break
+                return
+    if len({run.input.get("checksum") for run in (old, new)} - {None}) > 1:
+        yield "the input differs: its first pictures are others"
 
 
 def _flat_settings(run: Run) -> dict[str, Any]:

@@ -34,6 +34,12 @@ class Result(NamedTuple):
     mv_bits: float
     search_seconds: float
     subpel_points_per_block: float
+    perfect_frames: int
+    psnr_y_capped: float
+
+
+COPIED = ("frames", "points_per_block", "mv_bits", "subpel_points_per_block", "perfect_frames", "psnr_y_capped")
+COUNTS = ("frames", "perfect_frames")
 
 
 def estimate_job(sequence: Sequence, spec: Spec, folder: Path | None) -> dict[str, Any]:
@@ -49,7 +55,7 @@ def _result(job: Job, summary: dict[str, Any], first: dict[str, Any] | None) -> 
     psnr, points = _psnr(summary["psnr_y_mean"]), summary["points_per_block"]
     loss = percent = None
     if first:
-        loss = 0.0 if psnr == _psnr(first["psnr_y_mean"]) else _psnr(first["psnr_y_mean"]) - psnr
+        loss = first["psnr_y_capped"] - summary["psnr_y_capped"]
         percent = 100 * points / first["points_per_block"]
     return Result(
         sequence=job.clip.label,
@@ -59,7 +65,7 @@ def _result(job: Job, summary: dict[str, Any], first: dict[str, Any] | None) -> 
         psnr_loss=loss,
         points_percent=percent,
         search_seconds=summary["timing"]["search_seconds"],
-        **{name: summary[name] for name in ("frames", "points_per_block", "mv_bits", "subpel_points_per_block")},
+        **{name: summary[name] for name in COPIED},
     )
 
 
@@ -68,19 +74,21 @@ def _psnr(stored: float | None) -> float:
 
 
 def means_of(results: list[Result]) -> list[Result]:
-    """Each search's mean over the sequences. Time and frames add up. A search that lacks one has no mean."""
+    """Each search's mean, in which every sequence weighs the same. A search that lacks one has no mean.
+
+    Frames add up, and the time is such that it gives the mean time per frame.
+    """
     sequences = len({result.sequence for result in results})
     means = []
     for algorithm in dict.fromkeys(result.algorithm for result in results):
         rows = [result for result in results if result.algorithm == algorithm]
         if len(rows) == sequences:
             figures: dict[str, Any] = {
-                name: _mean(getattr(row, name) for row in rows)
-                for name in Result._fields[3:]
-                if name != "search_seconds"
+                name: (sum if name in COUNTS else _mean)(getattr(row, name) for row in rows)
+                for name in Result._fields[2:]
             }
-            seconds = sum(row.search_seconds for row in rows)
-            means.append(Result("Mean", algorithm, sum(row.frames for row in rows), search_seconds=seconds, **figures))
+            figures["search_seconds"] = figures["frames"] * fmean(row.search_seconds / row.frames for row in rows)
+            means.append(Result("Mean", algorithm, **figures))
     return means
 
 

@@ -6,16 +6,18 @@ import os
 import unicodedata
 from collections.abc import Iterator
 from collections.abc import Sequence as Items
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from motiontool.analysis.pipeline import require_length
+from motiontool.analysis.provenance import Fingerprint
 from motiontool.errors import CombinationError, InputError, warn
 from motiontool.experiments.experiment import Experiment, Request, read_experiment
 from motiontool.io.clips.discovery import clips_in
 from motiontool.io.clips.sequence import Sequence, open_sequence
 from motiontool.search import registry
+from motiontool.search.plugin_source import PluginSource
 from motiontool.search.spec import Spec, parse_spec
 
 
@@ -25,12 +27,13 @@ class Clip(NamedTuple):
     label: str
     reading: dict[str, Any]
     sequence: Sequence
+    checksum: int
 
 
 class Plan(NamedTuple):
     clips: list[Clip]
     specs: list[Spec]
-    plugins: tuple[Path, ...]
+    plugins: tuple[PluginSource, ...]
     inputs: list[Path]
 
 
@@ -40,7 +43,7 @@ def make_plan(
     default_algorithms: Items[str],
     reading: dict[str, Any],
     options: dict[str, Any],
-    plugins: tuple[Path, ...] = (),
+    plugins: tuple[PluginSource, ...] = (),
     default_options: dict[str, Any] | None = None,
 ) -> Plan:
     """Flags beat an experiment file's shared tables, and a sequence's or a SPEC's own settings beat both."""
@@ -55,12 +58,36 @@ def make_plan(
     ]
     if not requests:
         raise InputError(f"{files[0]} names no sequence. Add a [[sequence]] with a path, or name clips after it.")
+    options, sweep = _split_sweep(options)
     options = {**(default_options or {}), **experiment.options, **options}
-    specs = _parse_specs(algorithms or experiment.algorithms or default_algorithms, options)
+    specs = _swept(_parse_specs(algorithms or experiment.algorithms or default_algorithms, options), options, sweep)
     farthest = max(specs, key=lambda spec: abs(spec.settings.distance))
     clips = _open_clips(requests, {**experiment.reading, **reading}, farthest)
     paths = [path for clip in clips for path in clip.sequence.paths]
-    return Plan(clips, specs, plugins, [*paths, *files, *plugins])
+    return Plan(clips, specs, plugins, [*paths, *files, *(Path(plugin.main.file) for plugin in plugins)])
+
+
+def _split_sweep(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, list[str]]]:
+    """Each option's first value, and all the values of those that have several."""
+    listed = {
+        name: list(dict.fromkeys(part.strip() for item in value for part in str(item).split(",")))
+        for name, value in options.items()
+        if isinstance(value, tuple | list)
+    }
+    firsts = {name: values[0] for name, values in listed.items() if values}
+    return options | firsts, {name: values for name, values in listed.items() if len(values) > 1}
+
+
+def _swept(specs: list[Spec], options: dict[str, Any], sweep: dict[str, list[str]]) -> list[Spec]:
+    """Every SPEC with every combination of the values that it does not set itself."""
+    labels = [
+        spec.label + "".join(overrides)
+        for spec in specs
+        for overrides in product(
+            *([f":{name}={value}" for value in values] for name, values in sweep.items() if name not in spec.overrides)
+        )
+    ]
+    return [parse_spec(label, options) for label in dict.fromkeys(labels)] if sweep else specs
 
 
 def _parse_specs(lists: Items[str], options: dict[str, Any]) -> list[Spec]:
@@ -89,19 +116,26 @@ def _open_clips(requests: list[Request], shared: dict[str, Any], farthest: Spec)
             distinct.setdefault((os.path.realpath(path), name, repr(reading)), Request(path, name, reading))
     labels = _labels(list(distinct.values()))
     return [
-        Clip(label, request.reading, _opened(request, farthest))
+        Clip(label, request.reading, *_opened(request, farthest))
         for label, request in zip(labels, distinct.values(), strict=True)
     ]
 
 
-def _opened(request: Request, farthest: Spec) -> Sequence:
+def _opened(request: Request, farthest: Spec) -> tuple[Sequence, int]:
     path = Path(request.path)
     if request.path == "-" or (os.path.exists(path) and not (path.is_file() or path.is_dir())):  # noqa: PTH110
         raise InputError(f"{request.path} is a pipe, but each search reads the clip anew. Save it to a file first.")
     with open_sequence(request.path, **request.reading) as sequence:
         # Reading the first frames shows up a wrong depth, and a compressed clip that is too short.
-        require_length(sequence, sum(1 for _ in islice(sequence, abs(farthest.settings.distance) + 1)), farthest)
-        return sequence
+        fingerprint = Fingerprint()
+        count = len([fingerprint.add(frame) for frame in islice(sequence, abs(farthest.settings.distance) + 1)])
+        require_length(sequence, count, farthest)
+        return sequence, fingerprint.value
+
+
+def as_label(name: str) -> str:
+    """Bytes that are not UTF-8 are escaped. macOS spells accents otherwise than Linux, and a baseline travels."""
+    return unicodedata.normalize("NFC", name.encode(errors="backslashreplace").decode())
 
 
 def _labels(requests: list[Request]) -> list[str]:
@@ -111,8 +145,7 @@ def _labels(requests: list[Request]) -> list[str]:
         path = Path(os.path.abspath(request.path))  # noqa: PTH100 - a link keeps its own name.
         longer = ["/".join(path.parts[-count:]) for count in range(1, len(path.parts))]
         names = [request.name] if request.name else [path.stem.strip() or path.name, *longer]
-        # macOS spells accents otherwise than Linux, and a baseline travels between them.
-        return [unicodedata.normalize("NFC", name) for name in names]
+        return list(map(as_label, names))
 
     choices = [spellings(request) for request in requests]
     labels: list[str] = []

@@ -97,25 +97,30 @@ def encode_job(sequence: Sequence, spec: Spec, folder: Path | None) -> dict[str,
     return summary
 
 
-def collect(folder: ResultFolder, plan: Plan, jobs: list[Job]) -> list[RatePoint]:
-    """Brings each finished job's two files into the result folder, and writes rd.csv."""
+def points_of(plan: Plan, jobs: list[Job]) -> dict[RatePoint, Path]:
+    """Each finished job's row, with the folder that holds its two files."""
     clips = {clip.label: file_stem(number, clip.label) for number, clip in enumerate(plan.clips, 1)}
     specs = {spec.label: file_stem(number, spec.label) for number, spec in enumerate(plan.specs, 1)}
-    points = []
+    points = {}
     for job in jobs:
         if job.summary and job.folder and (qp := job.spec.settings.qp) is not None:
             stem = f"{clips[job.clip.label]}_{specs[job.spec.label]}_qp{qp:02d}"
-            _link(job.folder / STREAM, folder.reserve(f"{stem}.264"))
-            _link(job.folder / RECONSTRUCTION, folder.reserve(f"{stem}.y4m"))
             y, *chroma = (math.inf if value is None else value for value in job.summary["psnr"])
             u, v = chroma or (None, None)
             figures = {
                 name: job.summary[name] for name in ("kbps", "points_per_block", "subpel_points_per_block", "level")
             }
             figures |= {"stream": f"{stem}.264", "reconstruction": f"{stem}.y4m"}
-            points.append(RatePoint(job.clip.label, job.spec.label, qp, psnr_y=y, psnr_u=u, psnr_v=v, **figures))
-    folder.create("rd.csv").writelines([csv_line(RatePoint._fields), *map(csv_line, points)])
+            points[RatePoint(job.clip.label, job.spec.label, qp, psnr_y=y, psnr_u=u, psnr_v=v, **figures)] = job.folder
     return points
+
+
+def write_curves(folder: ResultFolder, points: dict[RatePoint, Path], deltas: list[Delta]) -> None:
+    for point, job_folder in points.items():
+        _link(job_folder / STREAM, folder.reserve(point.stream))
+        _link(job_folder / RECONSTRUCTION, folder.reserve(point.reconstruction))
+    folder.create("rd.csv").writelines([csv_line(RatePoint._fields), *map(csv_line, points)])
+    folder.create("bd.csv").writelines([csv_line(Delta._fields), *map(csv_line, deltas)])
 
 
 def _link(source: Path, target: Path) -> None:

@@ -5,15 +5,18 @@ from __future__ import annotations
 import multiprocessing
 import os
 import signal
+import sys
 import threading
+import traceback
 import warnings
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from typing import Any, NamedTuple, cast
 
-from motiontool.errors import InputError, InputWarning
+from motiontool.errors import InputError, InputWarning, machine_fault
 
 Task = Callable[[], Any]
 Outcomes = Generator[tuple[int, Any], None, None]
@@ -30,10 +33,15 @@ def attempt(task: Task) -> Any:
     warnings.simplefilter("ignore", InputWarning)
     try:
         return task()
-    except InputError as error:
-        return Failure(str(error), is_machine_fault=False)
     except Exception as error:
-        return Failure(f"{type(error).__name__}: {error}", is_machine_fault=True)
+        return failure_of(error)
+
+
+def failure_of(error: Exception) -> Failure:
+    if isinstance(error, InputError):
+        return Failure(str(error), is_machine_fault=False)
+    trace = "".join(traceback.format_exception(error)) if os.environ.get("MOTIONTOOL_TRACEBACK") else ""
+    return Failure(trace or machine_fault(error), is_machine_fault=True)
 
 
 def run_locally(tasks: Sequence[Task], workers: int) -> Outcomes:
@@ -67,17 +75,28 @@ def run_locally(tasks: Sequence[Task], workers: int) -> Outcomes:
             worker.stop()
 
 
+@contextmanager
+def _interrupts_blocked() -> Iterator[None]:
+    """Unlike ignoring it, this keeps a Ctrl-C that arrives meanwhile."""
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # Starting it would lift the block.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 class _Worker:
     def __init__(self) -> None:
         context = multiprocessing.get_context("spawn")
         self.pipe, far_end = context.Pipe()
         self.process = context.Process(target=_serve, args=(far_end,), daemon=True)
         # Ctrl-C reaches the whole process group. The child inherits this, and leaves it to the parent.
-        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-        try:
+        with _interrupts_blocked():
             self.process.start()
-        finally:
-            signal.signal(signal.SIGINT, handler)
         far_end.close()
 
     def stop(self) -> None:
@@ -87,6 +106,7 @@ class _Worker:
 
 
 def _serve(pipe: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(EOFError, BrokenPipeError, ConnectionResetError):
         while True:

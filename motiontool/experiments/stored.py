@@ -1,34 +1,53 @@
-"""Reads the results in a folder of `estimate` or `compare`."""
+"""Reads the results in a folder of `estimate`, `compare` or `rd`."""
 
 from __future__ import annotations
 
 import dataclasses
 import math
-import unicodedata
+import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from motiontool.analysis.metrics import psnr_ceiling
 from motiontool.errors import InputError
-from motiontool.io.results.checksums import checksum
+from motiontool.experiments.plan import as_label
+from motiontool.io.results.checksums import checksum, file_checksum
 from motiontool.io.results.csv_reader import CsvReader
-from motiontool.io.results.folder import read_summary
+from motiontool.io.results.folder import listed_files, read_summary
 from motiontool.io.results.vector_reader import VectorFile
 
 Key = tuple[str, str]
 Figures = dict[str, float]
 
+POINTS = {"points_per_block": "points", "subpel_points_per_block": "sub-pixel points"}
+
 
 @dataclasses.dataclass
 class Run:
-    """One search on one sequence. `totals` is its row of results.csv."""
+    """One search on one sequence. `rows` are its frames, or in `rd` its QPs. `totals` is its row of results.csv."""
 
-    frames: dict[int, Figures] = dataclasses.field(default_factory=dict)
+    rows: dict[int, Figures] = dataclasses.field(default_factory=dict)
     totals: Figures | None = None
     settings: dict[str, Any] = dataclasses.field(default_factory=dict)
     input: dict[str, Any] = dataclasses.field(default_factory=dict)
     seconds: float | None = None
+
+    @property
+    def perfect_frames(self) -> int:
+        return sum(row["psnr_y"] == math.inf for row in self.rows.values())
+
+    @cached_property
+    def ceiling(self) -> float:
+        """What a perfect frame counts as. Without a summary to give the size, it is infinite."""
+        cropped = re.match(r"([0-9]+)x([0-9]+)", str(self.input.get("crop")))
+        width, height = map(int, cropped.groups()) if cropped else (self.input.get("width"), self.input.get("height"))
+        depth = self.input.get("depth", 0)
+        if isinstance(width, int) and isinstance(height, int) and width * height > 0 and depth in range(8, 17):
+            return psnr_ceiling(width * height, int(depth))
+        return math.inf
 
 
 class StoredResults:
@@ -36,24 +55,25 @@ class StoredResults:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        if not (folder / "frames.csv").is_file():
-            cause = "has no frames.csv" if folder.is_dir() else "is not a folder"
-            raise InputError(f"{folder} {cause}. Name a folder that `estimate -o` or `compare -o` wrote.")
         self.summary = read_summary(folder) or {}
-        self.is_batch = self.summary.get("command") == "compare" or (folder / "results.csv").is_file()
+        self.is_rd = self._has("rd.csv")
+        if not (self.is_rd or self._has("frames.csv")):
+            cause = "has no frames.csv or rd.csv of its own" if folder.is_dir() else "is not a folder"
+            raise InputError(f"{folder} {cause}. Name a folder that `estimate`, `compare` or `rd` wrote with -o.")
+        self.is_batch = self.is_rd or self.summary.get("command") == "compare" or self._has("results.csv")
         self.runs: defaultdict[Key, Run] = defaultdict(Run)
-        for key, reader, cells in self._rows("frames.csv", "frame", "psnr_y", "points_per_block"):
-            frame = reader.whole_number(cells, "frame")
-            if frame in self.runs[key].frames:
-                raise reader.error(f"frame {frame} of {key[1]} on {key[0]} is there twice", "Remove one row.")
-            self.runs[key].frames[frame] = _figures(reader, cells, "psnr_y", "points_per_block", "psnr_y_zero")
-        if (folder / "results.csv").is_file():
+        self.unit = "QP" if self.is_rd else "frame"
+        table, required = ("rd.csv", ("qp", "kbps")) if self.is_rd else ("frames.csv", ("frame",))
+        for key, reader, cells in self._rows(table, *required, "psnr_y", "points_per_block"):
+            number = reader.whole_number(cells, required[0])
+            if number in self.runs[key].rows:
+                raise reader.error(f"{self.unit} {number} of {key[1]} on {key[0]} is there twice", "Remove one row.")
+            self.runs[key].rows[number] = _figures(reader, cells, "kbps", "psnr_y", "psnr_y_zero", *POINTS)
+        if self._has("results.csv"):
             for key, reader, cells in self._rows("results.csv", "psnr_y_mean", "points_per_block"):
                 if self.runs[key].totals:
                     raise reader.error(f"{key[1]} on {key[0]} is there twice", "Remove one row.")
-                totals = self.runs[key].totals = _figures(
-                    reader, cells, "psnr_y_mean", "points_per_block", "search_seconds"
-                )
+                totals = self.runs[key].totals = _figures(reader, cells, "psnr_y_mean", "search_seconds", *POINTS)
                 self.runs[key].seconds = totals.pop("search_seconds", None)
         for (sequence, algorithm), run in self.runs.items():
             run.settings = self._table("algorithms", algorithm) or self._table("settings")
@@ -62,20 +82,28 @@ class StoredResults:
                 run.seconds = seconds
 
     def checksums(self) -> dict[Key, dict[int, int]]:
-        """Of each frame's vectors."""
+        """Of each frame's vectors, or of each QP's stream."""
         found: dict[Key, dict[int, int]] = defaultdict(dict)
-        if not self.is_batch and (self.folder / "vectors.csv").is_file():
+        if self.is_rd:
+            for key, reader, cells in self._rows("rd.csv", "qp", "stream"):
+                if self._has(name := reader.text(cells, "stream")):
+                    found[key][reader.whole_number(cells, "qp")] = file_checksum(self.folder / name)
+        elif not self.is_batch and self._has("vectors.csv"):
             with VectorFile(self.folder / "vectors.csv", luma_filter="h264") as vectors:
                 found[self._single_key()] = {frame: checksum(vectors.rows(frame)) for frame in vectors.frames}
-        elif (self.folder / "checksums.csv").is_file():
+        elif self._has("checksums.csv"):
             for key, reader, cells in self._rows("checksums.csv", "frame", "checksum"):
                 found[key][reader.whole_number(cells, "frame")] = reader.whole_number(cells, "checksum")
         else:
             raise InputError(
-                f"--exact needs vectors.csv or checksums.csv, and {self.folder} has neither. "
+                f"--exact needs vectors.csv or checksums.csv, and the run in {self.folder} has neither. "
                 "Run again with vectors in --write."
             )
         return found
+
+    def _has(self, name: str) -> bool:
+        """A file that the summary does not list is left from another run."""
+        return (name in listed_files(self.summary) or "files" not in self.summary) and (self.folder / name).is_file()
 
     def _rows(self, name: str, *required: str) -> Iterator[tuple[Key, CsvReader, list[str]]]:
         with CsvReader(self.folder / name, ("sequence", "algorithm") * self.is_batch + required) as reader:
@@ -87,7 +115,7 @@ class StoredResults:
 
     def _single_key(self) -> Key:
         path, algorithm = self._table("input").get("path", "the sequence"), self._table("settings").get("algorithm")
-        return unicodedata.normalize("NFC", Path(str(path)).stem), str(algorithm or "the search")
+        return as_label(Path(str(path)).stem), str(algorithm or "the search")
 
     def _table(self, *keys: str) -> dict[str, Any]:
         found: Any = self.summary

@@ -161,7 +161,8 @@ cdef class Picture:
         if self.motion.search is not None:
             block.start_part(self.col, self.row, 16 * self.col, 16 * self.row, 16, 16, 2 * predicted_dx,
                              2 * predicted_dy)
-            search_block(self.motion.search, self.motion.refiner, block)
+            with nogil:
+                search_block(self.motion.search, self.motion.refiner, block)
             block.finish()
             if self.motion.search.failure is not None:
                 raise self.motion.search.failure

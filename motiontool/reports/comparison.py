@@ -14,18 +14,19 @@ from motiontool.reports.content import Curve, Curves, Plot, Point, Section, Trad
 from motiontool.reports.tables import comparison_table
 
 MAX_PLOTTED_FRAMES = 1000
+CAP_NOTE = " The PSNR leaves out perfect frames. Loss and the plots count each as better than any other frame."
 
 
 def comparison_sections(jobs: list[Job], results: list[Result]) -> list[Section]:
     sequences = list(dict.fromkeys(result.sequence for result in results))
     means = means_of(results)
     scope = f"Means over {len(sequences)} sequences" if len(sequences) > 1 else "".join(sequences)
-    by_points = [Point(row.algorithm, row.points_per_block, row.psnr_y_mean) for row in means]
-    by_time = [Point(row.algorithm, 1000 * row.search_seconds / row.frames, row.psnr_y_mean) for row in means]
+    by_points = [Point(row.algorithm, row.points_per_block, row.psnr_y_capped) for row in means]
+    by_time = [Point(row.algorithm, 1000 * row.search_seconds / row.frames, row.psnr_y_capped) for row in means]
     overview = Section(
         "Overview",
         f"{scope}. PSNR is that of the luma prediction, and points are per block. Loss and percent are against "
-        f"{jobs[0].spec.label}. Click a heading to sort.",
+        f"{jobs[0].spec.label}.{CAP_NOTE * any(row.perfect_frames for row in results)} Click a heading to sort.",
         [comparison_table(means, with_sequence=False)],
         [
             Plot(

@@ -17,10 +17,10 @@ def junit_report(verdicts: list[Verdict]) -> bytes:
         case = ElementTree.SubElement(suite, "testcase", classname=verdict.sequence, name=verdict.algorithm)
         if verdict.failures:
             ElementTree.SubElement(case, "failure", message=verdict.failures[0]).text = "\n".join(verdict.failures)
-        elif not verdict.frames:
+        elif not verdict.rows:
             ElementTree.SubElement(case, "skipped")
-        if verdict.notes:
-            ElementTree.SubElement(case, "system-out").text = "\n".join(verdict.notes)
+        if remarks := verdict.notes + verdict.warnings:
+            ElementTree.SubElement(case, "system-out").text = "\n".join(remarks)
     ElementTree.indent(root)
     text = FORBIDDEN.sub("\ufffd", ElementTree.tostring(root, encoding="unicode"))
     return f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n'.encode()

@@ -107,7 +107,6 @@ def trade_off_figure(title: str, points: Sequence[Point], cost_label: str) -> Fi
     axes.set(xlabel=cost_label, ylabel="Mean luma PSNR, dB")
     axes.set_title(title, loc="left", weight="bold")
     if not points:
-        axes.text(0.5, 0.5, "Every frame is predicted perfectly.", ha="center", transform=axes.transAxes)
         return figure
     front = pareto_front(points)
     span = max(point.cost for point in points) / min(point.cost for point in points)

@@ -8,7 +8,6 @@ from typing import Any
 
 import jinja2
 
-from motiontool.io.results.folder import ResultFolder
 from motiontool.reports.content import Plot, Section
 from motiontool.reports.tables import TextTable
 
@@ -24,19 +23,15 @@ def draw(plot: Plot) -> dict[str, bytes]:
     return files_of(plot.data)
 
 
-def write_report(
-    folder: ResultFolder,
-    title: str,
-    sections: Sequence[Section],
-    drawn: Iterable[dict[str, bytes]],
-    summary: dict[str, Any],
-) -> None:
-    """`drawn` holds the files of each plot, in order."""
+def report_files(
+    title: str, sections: Sequence[Section], drawn: Iterable[dict[str, bytes]], summary: dict[str, Any]
+) -> dict[str, bytes]:
+    """By their names. `drawn` holds the files of each plot, in order."""
+    files: dict[str, bytes] = {}
     pictures = {}
-    for plot, files in zip(plots_of(sections), drawn, strict=True):
-        for extension, data in files.items():
-            folder.reserve(f"plots/{plot.name}.{extension}").write_bytes(data)
-        pictures[plot.name] = base64.b64encode(files["svg"]).decode()
+    for plot, formats in zip(plots_of(sections), drawn, strict=True):
+        files |= {f"plots/{plot.name}.{extension}": data for extension, data in formats.items()}
+        pictures[plot.name] = base64.b64encode(formats["svg"]).decode()
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("motiontool.reports"),
         autoescape=True,
@@ -47,7 +42,7 @@ def write_report(
     page = environment.get_template("report.html").render(
         title=title, sections=sections, pictures=pictures, summary=summary, settings=_settings_tables(summary)
     )
-    folder.create("report.html").write(page.encode(errors="backslashreplace"))
+    return files | {"report.html": page.encode(errors="backslashreplace")}
 
 
 def _settings_tables(summary: dict[str, Any]) -> tuple[str, list[TextTable]]:

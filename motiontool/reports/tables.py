@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from motiontool.experiments.compare import Result, means_of
@@ -40,19 +40,29 @@ def figure(value: float | None, decimals: int) -> str:
 
 
 def comparison_table(results: Sequence[Result], with_sequence: bool = True) -> TextTable:
-    header = ["Sequence", "Search", "PSNR, dB", "Loss, dB", "Points", "Points, %", "Vector bits", "ms a frame"]
-    rows = [
-        [
-            *(result.sequence, result.algorithm, figure(result.psnr_y_mean, 3), figure(result.psnr_loss, 3)),
-            *(figure(result.points_per_block, 2), figure(result.points_percent, 1), figure(result.mv_bits, 0)),
-            figure(1000 * result.search_seconds / result.frames, 2),
-        ]
-        for result in results
+    has_perfect = any(row.perfect_frames for row in results)
+    columns: list[tuple[str, int, bool, Callable[[Result], float | None]]] = [
+        ("PSNR, dB", 3, True, lambda row: row.psnr_y_mean),
+        ("Perfect frames", 0, has_perfect, lambda row: row.perfect_frames),
+        ("Capped PSNR, dB", 3, has_perfect, lambda row: row.psnr_y_capped),
+        ("Loss, dB", 3, True, lambda row: row.psnr_loss),
+        ("Points", 2, True, lambda row: row.points_per_block),
+        ("Points, %", 1, True, lambda row: row.points_percent),
+        (
+            "Sub-pixel points",
+            2,
+            any(row.subpel_points_per_block for row in results),
+            lambda row: row.subpel_points_per_block,
+        ),
+        ("Vector bits", 0, True, lambda row: row.mv_bits),
+        ("ms a frame", 2, True, lambda row: 1000 * row.search_seconds / row.frames),
     ]
-    if any(result.subpel_points_per_block for result in results):
-        header.insert(6, "Sub-pixel points")
-        for row, result in zip(rows, results, strict=True):
-            row.insert(6, figure(result.subpel_points_per_block, 2))
+    shown = [(title, decimals, value) for title, decimals, matters, value in columns if matters]
+    header = ["Sequence", "Search", *(title for title, _, _ in shown)]
+    rows = [
+        [row.sequence, row.algorithm, *(figure(value(row), decimals) for _, decimals, value in shown)]
+        for row in results
+    ]
     return TextTable(header, rows, 2) if with_sequence else TextTable(header[1:], [row[1:] for row in rows], 1)
 
 

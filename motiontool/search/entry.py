@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from motiontool.core.block import Block
@@ -20,7 +19,7 @@ class Entry(NamedTuple):
 
     Raise `revision` whenever a search's results change. `independent` says that no block looks at the
     result of another in its frame, so that threads may share the frame. `sad_only` gives the reason why
-    no other cost will do.
+    no other cost will do. `fingerprint` is that of the source of an installed plug-in.
     """
 
     name: str
@@ -32,6 +31,7 @@ class Entry(NamedTuple):
     revision: int = 1
     independent: bool = False
     sad_only: str = ""
+    fingerprint: str = ""
 
     def create(self, parameters: dict[str, Value]) -> Search:
         if callable(self.code):
@@ -48,11 +48,6 @@ class Entry(NamedTuple):
         import inspect
 
         return inspect.getdoc(self.code if callable(self.code) else getattr(*_locate(self.code))) or ""
-
-    def source(self) -> bytes:
-        """A plug-in's file, by which a resumed comparison tells whether it has changed."""
-        file = Path(_file_of(self.code))
-        return file.read_bytes() if file.is_file() else b""
 
     def as_dict(self) -> dict[str, object]:
         facts = {key: getattr(self, key) for key in ("name", "title", "reference", "fidelity", "revision")}

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 import inspect
 import re
-import sys
-import types
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from motiontool.core.parameter import Parameter
 from motiontool.core.settings import OPTIONS
@@ -16,27 +17,33 @@ from motiontool.errors import InputError, InputTypeError, plugin_error, suggest
 from motiontool.search.catalogue import BUILT_IN
 from motiontool.search.entry import Entry
 
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
+
+    from motiontool.search.plugin_source import PluginSource
+
 Function = TypeVar("Function", bound=Callable[..., object])
 
 RESERVED_PARAMETERS = (*OPTIONS, "search_range", "b", "r")
 ENTRY_POINT_GROUP = "motiontool.searches"
 
 _entries = {entry.name: entry for entry in BUILT_IN}
+_private: ContextVar[dict[str, Entry] | None] = ContextVar("searches", default=None)
 
 
 def entries() -> list[Entry]:
     _load_installed()
-    return list(_entries.values())
+    return list(_known().values())
 
 
 def find(name: str) -> Entry:
-    if name not in _entries:
+    if name not in _known():
         _load_installed(name)
-    if name not in _entries:
+    if name not in _known():
         raise InputError(
-            f"Unknown search '{name}'. {suggest(name, _entries)} `motiontool algorithms` describes them all."
+            f"Unknown search '{name}'. {suggest(name, _known())} `motiontool algorithms` describes them all."
         )
-    return _entries[name]
+    return _known()[name]
 
 
 def register_search(
@@ -67,30 +74,36 @@ def _parameter(argument: inspect.Parameter, search: str) -> Parameter:
     return Parameter(argument.name, type(argument.default), argument.default, "")
 
 
-def load_plugin(path: Path) -> None:
-    """Runs a file, which must register at least one search."""
-    try:
-        source = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"The plug-in {path} cannot be read: {error.strerror}. Check its name.") from None
-    module = types.ModuleType(f"motiontool_plugin_{path.resolve()}")
-    module.__file__ = str(path)
-    sys.modules[module.__name__] = module
-    before = dict(_entries)
-    try:
-        exec(compile(source, str(path), "exec"), module.__dict__)
-    except (Exception, SystemExit) as error:
-        raise plugin_error(error, str(path)) from error
-    if dict(_entries) == before:
-        raise InputError(f'{path} registers no search. Put @motiontool.register_search("name") above its function.')
+@contextmanager
+def plugins_loaded(plugins: Iterable[PluginSource]) -> Iterator[None]:
+    """Their searches are known within this context and thread alone. Each file must register at least one."""
+    from motiontool.search.plugin_source import running
+
+    with ExitStack() as stack:
+        stack.callback(_private.reset, _private.set(dict(_known())))
+        for plugin in plugins:
+            before = dict(_known())
+            try:
+                stack.enter_context(running(plugin))()
+            except (Exception, SystemExit) as error:
+                raise plugin_error(error, plugin.name, *(module.file for module in plugin.modules.values())) from error
+            if _known() == before:
+                raise InputError(
+                    f'{plugin.name} registers no search. Put @motiontool.register_search("name") above its function.'
+                )
+        yield
+
+
+def _known() -> dict[str, Entry]:
+    return _private.get() or _entries
 
 
 def _add(entry: Entry) -> None:
     """A plug-in may replace an earlier definition of itself, as happens in a notebook, but nothing else."""
-    taken = _entries.get(entry.name)
+    taken = _known().get(entry.name)
     if taken and (not callable(taken.code) or taken.code.__module__ != entry.code.__module__):
         raise InputError(f"There is already a search named '{entry.name}'. Choose another name.")
-    _entries[entry.name] = entry
+    _known()[entry.name] = entry
 
 
 def _load_installed(wanted: str | None = None) -> None:
@@ -98,10 +111,20 @@ def _load_installed(wanted: str | None = None) -> None:
     from importlib.metadata import entry_points
 
     for point in entry_points(group=ENTRY_POINT_GROUP):
-        if wanted in (None, point.name) and point.name not in _entries:
+        if wanted in (None, point.name) and point.name not in _known():
             try:
-                function = point.load()
-                if point.name not in _entries:
-                    register_search(point.name)(function)
+                _known()[point.name] = _installed(point)
             except Exception as error:
                 raise plugin_error(error, point.value) from error
+
+
+@functools.cache
+def _installed(point: EntryPoint) -> Entry:
+    """A module is imported once, so its fingerprint is taken then."""
+    from motiontool.search.plugin_source import read_plugin
+
+    function = point.load()
+    if point.name not in _known():
+        register_search(point.name)(function)
+    file = Path(getattr(inspect.getmodule(function), "__file__", None) or "")
+    return _known()[point.name]._replace(fingerprint=read_plugin(file).fingerprint if file.is_file() else "")

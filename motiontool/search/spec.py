@@ -24,7 +24,7 @@ class Spec(NamedTuple):
     @property
     def overrides(self) -> list[str]:
         """The names that the label sets."""
-        return [_split(item, self.label)[0] for item in self.label.split(":")[1:]]
+        return [ALIASES.get(key, key) for key, _ in (_split(item, self.label) for item in self.label.split(":")[1:])]
 
     def as_dict(self) -> dict[str, object]:
         return {

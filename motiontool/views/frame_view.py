@@ -51,4 +51,4 @@ def searched_views(
 def stored_views(sequence: Sequence, vectors: VectorFile) -> Iterator[FrameView]:
     for frame, prediction, table in predictions(sequence, vectors):
         if table is not None:
-            yield FrameView(vectors.path.name, frame, prediction, table, {})
+            yield FrameView(vectors.path.name.encode(errors="replace").decode(), frame, prediction, table, {})

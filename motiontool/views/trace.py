@@ -14,9 +14,10 @@ WINNER, PATH = (213, 94, 0), (255, 150, 70)
 
 
 def trace_view(frame: FrameView, trace: Trace) -> Image.Image:
-    # A wide window is cut down to the visited part, so that the numbers stay readable.
+    # A wide window is cut down to the visited part and the lowest point, so that the numbers stay readable.
     full_reach = len(trace.surface) // 2
-    reach = min(full_reach, max(7, 2 + max(max(abs(dx), abs(dy)) for dx, dy, _ in trace.visits)))
+    marked = [trace.lowest, *(visit[:2] for visit in trace.visits)]
+    reach = min(full_reach, max(7, 2 + max(max(abs(dx), abs(dy)) for dx, dy in marked)))
     shown = trace.surface[full_reach - reach : full_reach + reach + 1, full_reach - reach : full_reach + reach + 1]
     low, high = np.nanmin(shown), np.nanmax(shown)
     colours = canvas.coloured(np.sqrt(np.nan_to_num(shown - low) / max(high - low, 1)), "viridis")
@@ -47,13 +48,12 @@ def trace_view(frame: FrameView, trace: Trace) -> Image.Image:
         draw.ellipse((x - extent, y - extent, x + extent, y + extent), WINNER if won else "white")
         if size >= 8:
             draw.text((x, y), str(number), "white" if won else "black", canvas.font(size), "mm")
-    row, col = np.unravel_index(np.nanargmin(shown), shown.shape)
-    x, y = centre(int(col) - reach, int(row) - reach)
+    x, y = centre(*trace.lowest)
     draw.rectangle((x - cell / 2 - 1, y - cell / 2 - 1, x + cell / 2, y + cell / 2), outline="white", width=2)
 
     caption = (
         f"{frame.source}, frame {frame.current.index}, block at {trace.corner}: "
         f"{len(trace.visits)} positions, ending at {trace.winner}"
     )
-    text = "Cost. Square: lowest. Orange: result."
+    text = f"Cost. Square: lowest, at {trace.lowest}. Orange: result."
     return canvas.framed(picture, caption, canvas.scale_key("viridis", f"{low:.0f}", f"{high:.0f}", text))

@@ -109,3 +109,14 @@ def test_a_reference_costs_the_bits_of_its_index(refs, bits):
     weight = (0.85 * 2 ** ((40 - 12) / 3)) ** 0.5
     costs = [motiontool.estimate(picture, pictures, qp=40).cost[0, 0] for picture in pictures.values()]
     assert costs == [int(weight * (2 + count)) for count in bits]
+
+
+def test_several_later_references_lie_ever_further_ahead():
+    clip = [noise(16, 16, seed) for seed in (0, 1, 2, 0)]
+    assert next(motiontool.analyze(clip, distance=-2, refs=2)).field.table()[["ref", "cost"]].tolist() == [(3, 0)]
+
+
+def test_a_cost_per_pixel_is_divided_by_each_rows_area():
+    clip = lumas(DEMO, frames=2)
+    total, mean = (motiontool.estimate(*clip, "ds", partitions=True, cost=cost).table() for cost in ("sad", "mad"))
+    assert mean["cost"] == pytest.approx(total["cost"] / (total["w"] * total["h"]))

@@ -106,7 +106,7 @@ def test_files_are_the_same_on_any_thread_count_and_simd_level():
         ("a_qcif.yuv", 76032, ["-a", "ds:range"], ["name=value"]),
         ("a_qcif.yuv", 76032, ["--border", "extnd"], ["Did you mean 'extend'"]),
         ("a_qcif.yuv", 76032, ["--write", "vector"], ["Did you mean 'vectors'"]),
-        ("a_qcif.yuv", 76032, ["--pix-fmt", "rgb24"], ["rgb24", "yuv420p"]),
+        ("a_qcif.yuv", 76032, ["--pix-fmt", "zzz"], ["zzz", "yuv420p"]),
         ("a_qcif.yuv", 76032, ["-s", "big"], ["WIDTHxHEIGHT"]),
     ],
 )

@@ -88,6 +88,7 @@ def test_estimate_and_compare_check_each_other(stored):
 def test_time_is_judged_only_when_asked(kind):
     alter_last(NEW / "results.csv", "search_seconds", lambda value: 3 * value)
     run("check", OLD, NEW)
+    run("check", OLD, NEW, "--max-time-rise", 201)
     assert "time rose by 200%" in run("check", OLD, NEW, "--max-time-rise", 50, code=1).stdout
     alter_last(NEW / "results.csv", "psnr_y_mean", lambda value: value - 1)
     assert "mean: PSNR fell by 1.0000" in run("check", OLD, NEW, code=1).stdout

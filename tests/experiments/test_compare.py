@@ -5,12 +5,12 @@ import shutil
 import signal
 import socket
 import subprocess
-import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
-from helpers import DEMO, TOOL, noise, refusal, rows_of, run, run_json, save, y4m_bytes
+from helpers import DEMO, TOOL, noise, refusal, rows_of, run, run_json, save, wait_for, y4m_bytes
 from motiontool.reports.content import Point
 from motiontool.reports.plots import pareto_front
 from motiontool.search.catalogue import BUILT_IN
@@ -42,14 +42,6 @@ def fatal(block):
 """
 
 
-def wait_for(condition):
-    deadline = time.monotonic() + 60
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-    return found
-
-
 def untimed(folder):
     rows = [row | {"search_seconds": ""} for row in rows_of(folder / "results.csv")]
     return rows, (folder / "frames.csv").read_bytes(), (folder / "checksums.csv").read_bytes()
@@ -60,7 +52,7 @@ def test_the_tables_agree_with_estimate():
     full, diamond = rows = rows_of(OUT / "results.csv")
     assert ",".join(full) == (
         "sequence,algorithm,frames,psnr_y_mean,psnr_y_pooled,psnr_loss,points_per_block,points_percent,mv_bits,"
-        "search_seconds,subpel_points_per_block"
+        "search_seconds,subpel_points_per_block,perfect_frames,psnr_y_capped"
     )
     for row in rows:
         alone = run_json("estimate", DEMO, "-a", row["algorithm"])
@@ -195,18 +187,29 @@ def test_an_interrupted_comparison_resumes(sent, code):
     assert not list(OUT.rglob("*.partial"))
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_local_results():
+@contextmanager
+def dask_cluster(workers, before=""):
+    """The address, and the processes with the scheduler first. `before` is code that each of them runs first."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{probe.getsockname()[1]}"
-    dask = [TOOL[0], "-m", "dask"]
+    dask = [TOOL[0], "-c", f"{before}\nfrom dask.__main__ import main; main()"]
     quiet = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     worker = [*dask, "worker", address, "--host", "127.0.0.1", "--nthreads", "1", "--no-nanny", *quiet]
     Path("elsewhere").mkdir()
     cluster = [
         subprocess.Popen(command, cwd="elsewhere", stderr=subprocess.DEVNULL)
-        for command in ([*dask, "scheduler", "--host", address, *quiet], worker, worker)
+        for command in ([*dask, "scheduler", "--host", address, *quiet], *[worker] * workers)
     ]
+    try:
+        yield address, cluster
+    finally:
+        for process in cluster:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_results():
     specs = "ds,cast," + ",".join(f"slow:number={number}" for number in range(4))
     arguments = [
         "compare",
@@ -218,19 +221,17 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results():
         "--write",
         "none",
     ]
-    try:
-        with subprocess.Popen(
+    with (
+        dask_cluster(2) as (address, cluster),
+        subprocess.Popen(
             [*TOOL, *arguments, "-o", "remote", "--scheduler", address], stdout=subprocess.DEVNULL
-        ) as tool:
-            try:
-                wait_for(lambda: next((p for p in cluster if Path(f"started-{p.pid}").exists()), None)).kill()
-            finally:
-                save("go", "")
-            assert tool.wait(120) == 0
-    finally:
-        for process in cluster:
-            process.kill()
-            process.wait()
+        ) as tool,
+    ):
+        try:
+            wait_for(lambda: next((p for p in cluster if Path(f"started-{p.pid}").exists()), None)).kill()
+        finally:
+            save("go", "")
+        assert tool.wait(120) == 0
     run(*arguments, "-o", "local")
     assert untimed(Path("remote")) == untimed(Path("local"))
 
@@ -290,3 +291,56 @@ def test_the_means_are_over_the_predicted_frames():
     clip = save("a.y4m", y4m_bytes([noise(32, 48)] * 4))
     (row,) = run_json("compare", clip, "-a", "fs", "--border", "extend")["results"]
     assert (row["frames"], row["mv_bits"], row["points_per_block"]) == (3, 6 * 2, 15 * 15)
+
+
+REACHING = """
+import motiontool
+
+@motiontool.register_search("mine")
+def mine(block):
+    from tools.reach import REACH
+    block.probe_area(-REACH, -REACH, REACH, REACH)
+"""
+
+
+def reaching(folder, reach):
+    """Options for a plug-in that takes its reach from a package beside it."""
+    save(f"{folder}/tools/__init__.py", "")
+    save(f"{folder}/tools/reach.py", "from .number import REACH")
+    save(f"{folder}/tools/number.py", f"REACH = {reach}")
+    return ["--plugin", save(f"{folder}/mine.py", REACHING), "--border", "extend", "--frames", "2"]
+
+
+def test_jobs_run_the_source_that_was_hashed():
+    arguments = ["compare", DEMO, *reaching("a", 1), "--plugin", save("slow.py", PLUGIN), "-a", "slow,mine", *BARE]
+    with subprocess.Popen([*TOOL, *arguments, "--jobs", "1"], stdout=subprocess.DEVNULL) as tool:
+        wait_for(lambda: list(Path().glob("started-*")))
+        save("a/tools/number.py", "REACH = 2")
+        save("a/mine.py", "raise SystemExit")
+        save("go", "")
+    assert (tool.returncode, rows_of(OUT / "results.csv")[1]["points_per_block"]) == (0, "9.000000")
+    save("a/mine.py", REACHING)
+    assert [row["points_per_block"] for row in run_json(*arguments, "--resume")["results"]] == [9, 25]
+    assert "Resumed 2 of 2" in run(*arguments, "--resume").stderr
+
+
+def test_plugins_of_one_name_share_a_worker_and_a_stopped_scheduler_is_named():
+    with dask_cluster(1) as (address, cluster):
+        for user, reach in (("a", 1), ("b", 2)):
+            summary = run_json("compare", DEMO, *reaching(user, reach), "-a", "mine", "--scheduler", address)
+            assert summary["results"][0]["points_per_block"] == (2 * reach + 1) ** 2
+        command = [*TOOL, "compare", DEMO, "--plugin", save("slow.py", PLUGIN), "-a", "slow,slow:number=1", "-q"]
+        with subprocess.Popen([*command, "--scheduler", address], stderr=subprocess.PIPE, text=True) as tool:
+            wait_for(lambda: list(Path().glob("started-*")))
+            cluster[0].kill()
+            lines = tool.communicate(timeout=100)[1].splitlines()
+    assert (tool.returncode, len(lines)) == (3, 2), lines
+    assert f"and 1 more job: The scheduler at {address} has stopped" in lines[0]
+
+
+def test_a_scheduler_of_another_version_is_named():
+    pretence = "import distributed.versions as v; f = v.get_package_info\n"
+    pretence += "v.get_package_info = lambda names: f(names) | {'distributed': '1.0'}"
+    with dask_cluster(0, pretence) as (address, _):
+        message = run("compare", DEMO, "--scheduler", address, "-q", code=3).stderr
+    assert (message.count("\n"), "another version of Dask, 1.0" in message) == (1, True)

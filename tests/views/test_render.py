@@ -4,12 +4,15 @@ import imageio.v3 as iio
 import numpy as np
 import pytest
 
-from helpers import DEMO, ffmpeg, pan, read_frames, refusal, run, save, smooth, y4m_bytes
+from helpers import DEMO, ffmpeg, noise, pan, read_frames, refusal, run, save, smooth, y4m_bytes
+from motiontool import Frame
 from motiontool.analysis.estimator import Estimator
 from motiontool.cli.render import VIEWS
 from motiontool.search.spec import parse_spec
 from motiontool.views.canvas import LINE
+from motiontool.views.frame_view import FrameView
 from motiontool.views.overlays import ARROW
+from motiontool.views.trace import trace_view
 
 
 def picture(*arguments):
@@ -96,3 +99,17 @@ def test_clips_hold_every_predicted_frame(panning):
 )
 def test_refusals(options, words):
     assert words in refusal("render", DEMO, "-o", "a.gif", *options)
+
+
+def test_the_trace_marks_the_windows_true_minimum():
+    reference = noise(64, 64)
+    frames = [Frame(np.roll(reference, (12, -14), (0, 1))), Frame(reference)]
+    field, table, _, trace = Estimator(parse_spec("bbgds:range=16"), watched=(20, 20)).estimate(
+        frames[0], {-1: frames[1]}
+    )
+    assert trace.lowest == (14, -12) != trace.winner
+    picture = np.asarray(trace_view(FrameView("a", *frames, table, field.diagnostics), trace)).astype(int)
+    # The lowest cost has the darkest colour of the scale, and the view reaches all 33 positions.
+    rows, cols = np.nonzero((picture[:760] == (68, 1, 84)).all(axis=-1))
+    assert (cols.mean() - 40) / (720 / 33) == pytest.approx(16 + 14 + 0.5, abs=0.2)
+    assert rows.mean() < 200

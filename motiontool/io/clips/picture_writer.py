@@ -14,14 +14,14 @@ from numpy.typing import NDArray
 
 from motiontool.core.frame import Frame
 from motiontool.errors import InputError
-from motiontool.io.atomic import output_file
+from motiontool.io.atomic import output_file, output_files
 from motiontool.io.clips.colour import from_rgb
 from motiontool.io.clips.discovery import NUMBER_FIELD
 from motiontool.io.clips.formats import planar
 from motiontool.io.clips.source import ClipInfo
 from motiontool.io.clips.y4m import Y4mWriter
 
-PictureWriter = Callable[[int, NDArray[np.uint8]], None]
+PictureWriter = Callable[[int, NDArray[np.uint8]], object]
 
 
 def png_bytes(picture: NDArray[Any]) -> bytes:
@@ -39,14 +39,14 @@ def holds_one_picture(path: Path) -> bool:
 def picture_writer(path: Path, info: ClipInfo, inputs: Collection[Path]) -> Iterator[PictureWriter]:
     """The function takes a frame's number and its picture."""
     suffix = ".y4m" if str(path) == "-" else path.suffix.lower()
-    if suffix == ".png":
-
-        def write_png(index: int, picture: NDArray[np.uint8]) -> None:
-            name = NUMBER_FIELD.sub(lambda field: format(index, field[1]), path.name)
-            with output_file(path.with_name(name), inputs) as file:
-                file.write(png_bytes(picture))
-
-        yield write_png
+    if holds_one_picture(path):
+        with output_file(path, inputs) as file:
+            yield lambda _, picture: file.write(png_bytes(picture))
+    elif suffix == ".png":
+        with output_files(path.parent, inputs) as write:
+            yield lambda index, picture: write(
+                NUMBER_FIELD.sub(lambda field: format(index, field[1]), path.name), png_bytes(picture)
+            )
     elif suffix == ".gif":
         with output_file(path, inputs) as file:
             gif = _GifWriter(file, float(info.fps))

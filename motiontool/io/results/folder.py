@@ -3,23 +3,34 @@
 from __future__ import annotations
 
 import json
+import os
 import re
-import signal
-import sys
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
+from contextlib import ExitStack, suppress
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, Self
 
 from motiontool.errors import InputError
-from motiontool.io.atomic import is_among, partial_path, refuse_input, remove, writable
+from motiontool.io.atomic import Inputs, sweep, writable
+from motiontool.io.results.lock import locked
 from motiontool.io.results.tables import json_text
+from motiontool.io.stage import Stage
 from motiontool.version import __version__
 
 SUMMARY = "summary.json"
-# Lists the old and the new files while one set replaces the other, so that a kill disowns none.
+STAGE = ".motiontool-run.partial"
+# The first release left this when it was killed between two runs. It lists the files of both.
 HANDOVER = ".motiontool-handover.json"
 FORMAT = 1
+# Every name that a command can write. Nothing else is ever removed, whatever a summary lists.
+REPORT = r"report\.html|plots/[\w-]+\.(pdf|svg)"
+OWN_NAMES = {
+    "estimate": r"(frames|vectors|checksums|yuview|ffmpeg_mvs|diagnostics|diagnostics_blocks)\.csv|vectors\.npz"
+    r"|(compensated|residual)\.y4m|compensated_\d+x\d+_\d+_\d+_\w+\.yuv|compensated/\d{6,}\.png|flow/\d{6,}\.flo",
+    "compare": rf"(results|frames|checksums)\.csv|results\.(md|tex)|{REPORT}",
+    "rd": rf"(rd|bd)\.csv|\d\d[\w-]*_qp\d\d\.(264|y4m)|stream\.264|reconstruction\.y4m|{REPORT}",
+    "synth": r"\d{6,}\.flo",
+}
 
 
 def summary_header(command: str) -> dict[str, Any]:
@@ -42,32 +53,38 @@ def read_summary(folder: Path, name: str = SUMMARY) -> dict[str, Any] | None:
     return summary
 
 
+def listed_files(summary: dict[str, Any]) -> list[str]:
+    listed = summary.get("files")
+    return [name for name in listed if isinstance(name, str)] if isinstance(listed, list) else []
+
+
 class ResultFolder:
     """Gathers a run's files out of sight, and on `commit` swaps them for those of the run before."""
 
-    def __init__(self, path: Path, command: str, inputs: Collection[Path]) -> None:
-        self.path, self.command, self.inputs = path, command, inputs
+    def __init__(self, path: Path, command: str, inputs: Iterable[Path]) -> None:
+        self.path, self.command, self.inputs = path, command, Inputs(inputs)
+        self._own_name = re.compile(rf"summary\.json|{OWN_NAMES[command]}", re.ASCII)
         self._names: list[str] = []
         self._open_files: list[IO[bytes]] = []
-        self._earlier = self._earlier_files()
-        self.check_names(SUMMARY)
-        with writable(path):
-            self._new_folders = [folder for folder in (path, *path.parents) if not folder.exists()]
-            path.mkdir(parents=True, exist_ok=True)
-            self._stage = partial_path(path)
-            self._stage.mkdir()
+        self._stage = Stage(path / STAGE)
+        with ExitStack() as cleanup:
+            with writable(path):
+                cleanup.callback(_remove_if_empty, [folder for folder in (path, *path.parents) if not folder.exists()])
+                path.mkdir(parents=True, exist_ok=True)
+                cleanup.enter_context(locked(path))
+                self._stage.discard()
+                sweep(path)
+                cleanup.callback(self._discard)
+                self._stage.path.mkdir()
+            self.earlier = self._earlier_files()
+            self.check_names(SUMMARY)
+            self._cleanup = cleanup.pop_all()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        for file in self._open_files:
-            with suppress(OSError):
-                file.close()
-        with suppress(OSError):
-            remove(self._stage)
-            for folder in self._new_folders:
-                folder.rmdir()  # Succeeds only if the run left nothing.
+        self._cleanup.close()
 
     @property
     def files(self) -> list[str]:
@@ -76,14 +93,23 @@ class ResultFolder:
     def check_names(self, *names: str) -> None:
         """Refuses now what would be refused after long work."""
         for name in names:
-            self._check_destination(name)
+            assert self._own_name.fullmatch(name), f"{name} is missing from OWN_NAMES"
+            path = self.path / name
+            self.inputs.refuse(path)
+            parents = [self.path / parent for parent in PurePosixPath(name).parents[:-1]]
+            blocked = any(parent.is_file() or parent.is_symlink() for parent in parents)
+            if blocked or path.is_dir() or (os.path.lexists(path) and name not in self.earlier):
+                raise InputError(
+                    f"{path} is in the way, and no earlier run in that folder lists it as its own. "
+                    "Move it away, or choose another folder with -o."
+                )
 
     def reserve(self, name: str) -> Path:
         """Where to write the file that will get this name."""
-        self._check_destination(name)
+        self.check_names(name)
         self._names.append(name)
-        (self._stage / name).parent.mkdir(parents=True, exist_ok=True)
-        return self._stage / name
+        (self._stage.path / name).parent.mkdir(parents=True, exist_ok=True)
+        return self._stage.path / name
 
     def create(self, name: str) -> IO[bytes]:
         """An open file, which `commit` closes if the caller has not."""
@@ -91,19 +117,32 @@ class ResultFolder:
         self._open_files.append(self.reserve(name).open("wb"))
         return self._open_files[-1]
 
+    def add(self, files: dict[str, bytes]) -> None:
+        """Adds all of these files, or none."""
+        count = len(self._names)
+        try:
+            for name, content in files.items():
+                self.reserve(name).write_bytes(content)
+        except BaseException:
+            for name in self._names[count:]:
+                (self._stage.path / name).unlink(missing_ok=True)
+            del self._names[count:]
+            raise
+
     def commit(self, summary: dict[str, Any]) -> None:
         for file in self._open_files:
             file.close()
-        (self._stage / SUMMARY).write_text(json_text(summary))
-        both = {**summary_header(self.command), "files": sorted(self._earlier.union(self.files))}
-        (self._stage / HANDOVER).write_text(json_text(both))
-        with _uninterrupted():
-            for name in (HANDOVER, *self.files):
-                (self.path / name).parent.mkdir(parents=True, exist_ok=True)
-                (self._stage / name).replace(self.path / name)
-            for name in self._earlier.difference(self.files):
-                self._remove_earlier(self.path / name)
-            (self.path / HANDOVER).unlink(missing_ok=True)
+        (self._stage.path / SUMMARY).write_text(json_text(summary))
+        left = [self.path / name for name in sorted(self.earlier.difference(self.files))]
+        dropped = [path for path in left if path.is_file() and path not in self.inputs]
+        self._stage.commit(self.files, [path.relative_to(self.path).as_posix() for path in dropped])
+
+    def _discard(self) -> None:
+        for file in self._open_files:
+            with suppress(OSError):
+                file.close()
+        with suppress(OSError):
+            self._stage.discard()
 
     def _earlier_files(self) -> set[str]:
         summary = read_summary(self.path, HANDOVER) or read_summary(self.path)
@@ -114,39 +153,18 @@ class ResultFolder:
                 f"{self.path} holds the results of `{summary.get('command')}`, which `{self.command}` would "
                 "overwrite. Choose another folder with -o."
             )
-        listed = summary.get("files")
-        names = [name for name in listed if isinstance(name, str)] if isinstance(listed, list) else []
-        inside = self.path.resolve()
-        return {SUMMARY, *(name for name in names if (inside / name).parent.resolve().is_relative_to(inside))}
-
-    def _check_destination(self, name: str) -> None:
-        path = self.path / name
-        refuse_input(path, self.inputs)
-        blocked = any((self.path / parent).is_file() for parent in PurePosixPath(name).parents[:-1])
-        if blocked or path.is_dir() or (path.exists() and name not in self._earlier):
-            raise InputError(
-                f"{path} is in the way, and no earlier run in that folder lists it as its own. "
-                "Move it away, or choose another folder with -o."
-            )
-
-    def _remove_earlier(self, path: Path) -> None:
-        if path.is_file() and not is_among(path, self.inputs):
-            path.unlink()
-            with suppress(OSError):
-                path.parent.rmdir()  # Only a subfolder can be empty now.
+        names = filter(self._own_name.fullmatch, listed_files(summary))
+        return {
+            SUMMARY,
+            HANDOVER,
+            *(name for name in names if "/" not in name or not (self.path / name).parent.is_symlink()),
+        }
 
 
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Holds Ctrl-C back, so that a folder never mixes two runs."""
-    if sys.platform == "win32":
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+def _remove_if_empty(folders: list[Path]) -> None:
+    with suppress(OSError):
+        for folder in folders:
+            folder.rmdir()
 
 
 def file_stem(number: int, label: str) -> str:

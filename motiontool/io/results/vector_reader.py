@@ -16,7 +16,7 @@ from motiontool.core.frame import MAX_SIDE
 from motiontool.core.settings import FILTERS, MAX_BLOCK, MAX_OFFSET
 from motiontool.errors import InputError, warn
 from motiontool.io.results.csv_reader import CsvReader
-from motiontool.io.results.folder import read_summary
+from motiontool.io.results.folder import listed_files, read_summary
 
 WHOLE_COLUMNS = ("frame", "ref", "x", "y", "w", "h")
 ROWS_PER_CHUNK = 1 << 16
@@ -26,7 +26,7 @@ class VectorFile:
     """Rows may come in any order. They wait in a temporary file, so a long clip's need no memory.
 
     `offsets` holds every distance from a frame to one of its references. Of cost and points, only those
-    named in `figures` are read.
+    named in `figures` are read. `input` is the clip that the summary of their run describes, if there is one.
     """
 
     def __init__(self, path: Path, figures: Sequence[str] = (), luma_filter: str | None = None) -> None:
@@ -41,6 +41,9 @@ class VectorFile:
                     self._store(np.array(chunk, np.float64))
             if not self._pieces:
                 raise InputError(f"{path} has no rows under its header. Give the vectors.csv of a finished run.")
+            self._summary = read_summary(path.parent) or {}
+            recorded = self._summary.get("input") if path.name in listed_files(self._summary) else None
+            self.input = recorded if isinstance(recorded, dict) else {}
             self.filter = luma_filter or self._recorded_filter()
         except BaseException:
             self._spool.close()
@@ -81,7 +84,7 @@ class VectorFile:
 
     def _recorded_filter(self) -> str:
         """The vectors do not say how they were interpolated, but the summary of their run does."""
-        settings = (read_summary(self.path.parent) or {}).get("settings") if self._has_fractions else None
+        settings = self._summary.get("settings") if self._has_fractions else None
         if isinstance(settings, dict) and settings.get("filter") in FILTERS:
             return str(settings["filter"])
         if self._has_fractions:

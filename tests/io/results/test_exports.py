@@ -147,3 +147,9 @@ def test_yuview_lies_over_the_input_with_a_type_for_each_reference():
     assert theirs == {
         tuple(int(row[name]) for name in ("frame", "ref", "x", "y", "dx", "dy")) for row in rows_of(OUT / "vectors.csv")
     }
+
+
+@pytest.mark.parametrize(("cost", "top"), [("sad", 64 * 256), ("mse", 64**2), ("mpc", 256)])
+def test_yuviews_colour_scale_ends_at_16_grey_levels(cost, top):
+    export("yuview", save("a.y4m", y4m_bytes([noise(16, 16, depth=10)] * 2, "Cmono10")), "--cost", cost)
+    assert f"%;defaultRange;0;{top};jet" in (OUT / "yuview.csv").read_text()
