@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 from pathlib import Path
 
+import benchmarks.plugins  # noqa: F401 - it registers python-ds.
 import motiontool
 from benchmarks.common import (
     BUNNY,
@@ -28,22 +29,8 @@ START, COUNT = 32, 24
 # With one level, MVTools takes its radius from `pelsearch`.
 MVTOOLS = {"fs": (3, 16), "msea": (3, 16), "ds": (2, 2), "hexbs": (4, 2), "umh": (5, 16)}
 TARGETS = {"fs": 3, "msea": 8, "ds": 2.5, "hexbs": 2.5, "umh": 2}
-LARGE_DIAMOND = ((-2, 0), (-1, -1), (0, -2), (1, -1), (2, 0), (1, 1), (0, 2), (-1, 1))
 
 Job = Callable[[], object]
-
-
-@motiontool.register_search("python-ds")
-def python_diamond(block: motiontool.Block) -> None:
-    block.probe(0, 0)
-    while True:
-        x, y = block.dx, block.dy
-        for dx, dy in LARGE_DIAMOND:
-            block.probe(x + dx, y + dy)
-        if block.best_is(x, y):
-            break
-    for dx, dy in ((-1, 0), (0, -1), (1, 0), (0, 1)):
-        block.probe(x + dx, y + dy)
 
 
 def row(work: str, peer: str, ours: float, theirs: float, target: float | None) -> list[str]:

@@ -7,21 +7,31 @@ from motiontool.version import __version__
 
 if TYPE_CHECKING:
     from motiontool.analysis.pipeline import FrameResult
-    from motiontool.api import analyze, compensate, estimate
-    from motiontool.core.block import Block
+    from motiontool.api.comparing import Comparison, compare
+    from motiontool.api.drawing import draw
+    from motiontool.api.searching import analyze, compensate, estimate, psnr
     from motiontool.core.field import Field
     from motiontool.core.frame import Frame
+    from motiontool.core.pair import Pair
     from motiontool.errors import InputError, InputWarning
     from motiontool.io.clips.sequence import Sequence, open_sequence
+    from motiontool.search import offsets as patterns
+    from motiontool.search.plugins.block import Block
     from motiontool.search.registry import register_search
 else:
     # Loaded on first use, so that the command line can set up the process before NumPy starts.
     _HOMES = {
         "FrameResult": "analysis.pipeline",
-        "analyze": "api",
-        "compensate": "api",
-        "estimate": "api",
-        "Block": "core.block",
+        "analyze": "api.searching",
+        "compensate": "api.searching",
+        "estimate": "api.searching",
+        "psnr": "api.searching",
+        "draw": "api.drawing",
+        "compare": "api.comparing",
+        "Comparison": "api.comparing",
+        "Block": "search.plugins.block",
+        "Pair": "core.pair",
+        "patterns": "search.offsets",
         "register_search": "search.registry",
         "Field": "core.field",
         "Frame": "core.frame",
@@ -34,7 +44,8 @@ else:
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module 'motiontool' has no attribute '{name}'")
-        value = globals()[name] = getattr(importlib.import_module(f"motiontool.{_HOMES[name]}"), name)
+        home = importlib.import_module(f"motiontool.{_HOMES[name]}")
+        value = globals()[name] = home if name == "patterns" else getattr(home, name)
         return value
 
     def __dir__() -> list[str]:
@@ -43,16 +54,22 @@ else:
 
 __all__ = [
     "Block",
+    "Comparison",
     "Field",
     "Frame",
     "FrameResult",
     "InputError",
     "InputWarning",
+    "Pair",
     "Sequence",
     "__version__",
     "analyze",
+    "compare",
     "compensate",
+    "draw",
     "estimate",
     "open_sequence",
+    "patterns",
+    "psnr",
     "register_search",
 ]

@@ -3,6 +3,9 @@
 import warnings
 from collections.abc import Iterable
 
+# Starts the name of every module that a plug-in's file brings.
+PLUGIN_PACKAGE = "motiontool_plugin_"
+
 
 class InputError(ValueError):
     """A file, option or argument cannot be used. The message gives the cause and the remedy."""
@@ -45,9 +48,16 @@ def plugin_error(error: BaseException, *files: str) -> PluginError:
     """One message for a plug-in's exception, with the last line of its files that ran."""
     import traceback
 
-    ran = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
-    ran += [(error.filename or "", error.lineno)] if isinstance(error, SyntaxError) else []
-    file, line = next((place for place in reversed(ran) if place[0] in files), (files[0], None))
+    ran = [(frame.f_code.co_filename, line, frame.f_globals) for frame, line in traceback.walk_tb(error.__traceback__)]
+    places = [
+        (file, line) for file, line, scope in ran if file in files or PLUGIN_PACKAGE in str(scope.get("__name__"))
+    ]
+    places += (
+        [(error.filename, error.lineno or 0)]
+        if isinstance(error, SyntaxError) and error.filename and error.filename in files
+        else []
+    )
+    file, line = places[-1] if places else (files[0], 0)
     cause = error.msg if isinstance(error, SyntaxError) else str(error).rstrip(".")
     place = f"{file}, line {line}" if line else file
     return PluginError(f"{place}: {type(error).__name__}: {cause}. Correct the plug-in and run again.")

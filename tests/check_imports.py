@@ -21,6 +21,7 @@ ONLY_IN = {
     **dict.fromkeys(("multiprocessing", "distributed"), ("experiments",)),
     "PIL": ("io.clips", "views"),
     "matplotlib": ("views", "reports"),
+    **dict.fromkeys(("numba", "llvmlite"), ("search",)),
     "jinja2": ("reports",),
 }
 IMPORT = re.compile(r"^\s*(?:from|c?import) (?:motiontool\.([\w.]+)|(\w+))", re.MULTILINE)

@@ -6,9 +6,9 @@
 
 #include "kernels.h"
 
-enum { STRIDE = 320, ROWS = 96, REACH = 20 };
+enum { STRIDE = 640, ROWS = 160, REACH = 20 };
 
-static _Alignas(64) uint8_t block[2 * MT_MAX_BLOCK * MT_MAX_BLOCK], area[ROWS * STRIDE], scratch[1 << 16];
+static _Alignas(64) uint8_t block[2 * MT_MAX_BLOCK * MT_MAX_BLOCK], area[ROWS * STRIDE], scratch[1 << 18];
 static _Alignas(64) uint8_t outputs[2][ROWS * STRIDE];
 static int passed, failed;
 
@@ -90,7 +90,7 @@ static void compare_all(const mt_kernels *tables, int depth, int w, int h) {
 }
 
 int main(void) {
-    static const int sides[] = {1, 3, 4, 8, 12, 16, 23, 32, 64}, depths[] = {8, 10, 12, 16};
+    static const int sides[] = {1, 3, 4, 8, 12, 16, 23, 32, 64, 128}, depths[] = {8, 10, 12, 16};
     for (int level = 1; level <= mt_best_level(); level++) {
         printf("%s\n", mt_level_name(level));
         for (int d = 0; d < 4; d++)
@@ -100,7 +100,7 @@ int main(void) {
                 mt_fill(&tables[1], level, depths[d]);
                 fill(block, sizeof block, depths[d], pattern);
                 fill(area, sizeof area, depths[d], pattern);
-                for (int i = 0; i < 81; i++) compare_all(tables, depths[d], sides[i % 9], sides[i / 9]);
+                for (int i = 0; i < 100; i++) compare_all(tables, depths[d], sides[i % 10], sides[i / 10]);
             }
     }
     printf("%d passed, %d failed\n", passed, failed);

@@ -15,7 +15,10 @@ WHERE = "import sys, motiontool; print(sys.version); assert motiontool.__file__.
 def floors():
     """Each direct dependency, pinned to the lowest version that is allowed."""
     extras = PROJECT["optional-dependencies"]
-    return [item.replace(">=", "==") for item in PROJECT["dependencies"] + extras["video"] + extras["cluster"]]
+    return [
+        item.replace(">=", "==")
+        for item in PROJECT["dependencies"] + extras["video"] + extras["cluster"] + extras["compiled"]
+    ]
 
 
 def check(end, scratch, pytest_arguments):

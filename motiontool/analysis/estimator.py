@@ -36,6 +36,7 @@ class Estimate(NamedTuple):
     table: Table
     seconds: float
     trace: Trace | None = None
+    extra_points: float = 0.0
 
 
 class Track:
@@ -50,15 +51,21 @@ class Track:
         self.search = spec.entry.create(spec.parameters)
         self._history: NDArray[np.void] | None = None
 
-    def begin(self, current: Plane, reference: Plane) -> Pair:
-        """Sets up the next pair, ready to be scanned."""
+    def begin(self, current: Plane, reference: Plane, numbers: tuple[int, int]) -> Pair:
+        """Sets up the next pair, ready to be scanned. `numbers` are those of its two frames."""
         settings = self.settings
         self.pair = Pair(current, reference, settings, self._history)
         self._history = self.pair.motion
         store = settings.precision > 1 and not settings.is_modelled
         self.interpolator = Interpolator(self.pair.target, settings.filter, store)
+        self.pair.interpolator, (self.pair.frame, self.pair.ref) = self.interpolator, numbers
         self.refiner = make_refiner(self.pair, self.interpolator)
         return self.pair
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a plug-in has been warned of."""
+        return getattr(self.search, "warnings", [])
 
     def measure(self) -> None:
         """A model of the costs chooses vectors without learning what they really cost."""
@@ -87,19 +94,29 @@ class Estimator:
         started, trace = time.perf_counter(), None
         for track in tracks:
             reference = references[track.offset]
-            pair = track.begin(Plane(current.y, current.depth), Plane(reference.y, reference.depth))
+            numbers = current.index, reference.index
+            pair = track.begin(Plane(current.y, current.depth), Plane(reference.y, reference.depth), numbers)
             if self.watched and track is tracks[0]:
                 pair.traced = self.watched[1] // pair.size * pair.cols + self.watched[0] // pair.size
             scan(track.search, pair, self.threads, track.refiner)
             if pair.traced >= 0:
                 trace = trace_of(pair)
-        if len(tracks) > 1 or self.settings.partitions:
-            field = _decided_field(tracks)
-            return Estimate(field, field.table(), time.perf_counter() - started, trace)
+        decided = _decided_field(tracks) if len(tracks) > 1 or self.settings.partitions else None
+        seconds = time.perf_counter() - started - sum(track.pair.setup_seconds for track in tracks)
+
         # What follows only reports on vectors that are already chosen.
-        seconds = time.perf_counter() - started
-        tracks[0].measure()
-        return Estimate(_plain_field(tracks[0]), tracks[0].pair.table(tracks[0].offset), seconds, trace)
+        for track in tracks:
+            track.search.finish(track.pair)
+        main = tracks[0]
+        if decided is None:
+            main.measure()
+        field = decided or _plain_field(main)
+        table = field.table() if decided else main.pair.table(main.offset)
+        return Estimate(field, table, seconds, trace, sum(track.pair.extra for track in tracks) / current.y.size)
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(text for track in self._tracks.values() for text in track.warnings))
 
 
 def _plain_field(track: Track) -> Field:

@@ -177,6 +177,7 @@ cdef class Decision:
             block.start_part(self.col, self.row, part.x, part.y, part.w, part.h, predictor[0], predictor[1])
             with nogil:
                 search_block(reference.search, reference.refiner, block)
+            block.hand_over()
             if reference.search.failure is not None:
                 raise reference.search.failure
             if reference.is_modelled:

@@ -20,13 +20,13 @@ from motiontool.search.spec import Spec
 
 FRAME_COLUMNS = (
     *("frame", "ref", "psnr_y", "psnr_u", "psnr_v", "mse_y"),
-    *("psnr_y_zero", "points_per_block", "mv_bits", "subpel_points_per_block"),
+    *("psnr_y_zero", "points_per_block", "mv_bits", "subpel_points_per_block", "extra_points_per_block"),
 )
 
 
 @dataclass(frozen=True, eq=False)
 class FrameResult:
-    """One predicted frame. `frame` to `subpel_points_per_block` are the columns of frames.csv."""
+    """One predicted frame. It has the columns of frames.csv, with the field and the pictures."""
 
     frame: int
     ref: int
@@ -42,6 +42,7 @@ class FrameResult:
     field: Field
     current: Frame
     prediction: Frame
+    extra_points_per_block: float = 0.0
 
 
 class Step(NamedTuple):
@@ -72,6 +73,7 @@ class Step(NamedTuple):
             field=field,
             current=current,
             prediction=prediction,
+            extra_points_per_block=self.estimate.extra_points,
         )
 
 

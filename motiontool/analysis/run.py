@@ -28,11 +28,19 @@ def run_estimate(
     write: Collection[str] = DEFAULT_OUTPUTS,
     echo: tuple[str, IO[bytes]] | None = None,
     threads: int = 1,
+    repeat: int = 1,
     on_frame: Callable[[], object] = lambda: None,
 ) -> dict[str, Any]:
-    """Returns the summary. `echo` names one output to send to a stream as well."""
+    """Returns the summary. `echo` names one output to send to a stream as well.
+
+    With `repeat`, the search runs that many times, and its time is their median.
+    """
     require_length(sequence, sequence.count, spec)
-    summary = Summary(sequence, spec)
+    other_times = [
+        sum(step.estimate.seconds for step in checked_steps(sequence, Estimator(spec, threads)) if step.estimate)
+        for _ in range(repeat - 1)
+    ]
+    summary, estimator = Summary(sequence, spec), Estimator(spec, threads)
     with ExitStack() as stack:
         results = stack.enter_context(ResultFolder(folder, "estimate", sequence.paths)) if folder else None
         writers: list[Writer] = []
@@ -51,7 +59,7 @@ def run_estimate(
                 writer(step, result)
             on_frame()
 
-        outcomes = ((step, step.result()) for step in checked_steps(sequence, Estimator(spec, threads)))
+        outcomes = ((step, step.result()) for step in checked_steps(sequence, estimator))
         # A thread that waits on a full pipe could not be stopped by Ctrl-C.
         if threads > 1 and not echo and sequence.size[0] * sequence.size[1] >= OVERLAP_PIXELS:
             consume_in_background(outcomes, record)
@@ -60,7 +68,7 @@ def run_estimate(
                 record(outcome)
         for finish in finishers:
             finish()
-        figures = summary.as_dict(results.files if results else [])
+        figures = summary.as_dict(results.files if results else [], other_times, estimator.warnings)
         if results:
             results.commit(figures)
         return figures

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Collection
 from typing import Any
 
 from motiontool.analysis.metrics import PsnrTotals, capped_mean, psnr_ceiling
@@ -21,7 +22,7 @@ class Summary:
         self.started = time.perf_counter()
         self.psnr = PsnrTotals(sequence.info.format.depth)
         self.zero_sum, self.zero_frames = 0.0, 0
-        self.points = self.subpel_points = self.search_seconds = 0.0
+        self.points = self.subpel_points = self.extra_points = self.search_seconds = 0.0
         self.mv_bits = 0
         self.fingerprint = Fingerprint()
         self.cuts: list[int] = []
@@ -36,12 +37,15 @@ class Summary:
             self.zero_frames += 1
         self.points += result.points_per_block
         self.subpel_points += result.subpel_points_per_block
+        self.extra_points += result.extra_points_per_block
         self.mv_bits += result.mv_bits
         if result.field.diagnostics.get("cut"):
             self.cuts.append(result.frame)
         self.search_seconds += result.search_seconds
 
-    def as_dict(self, files: list[str]) -> dict[str, Any]:
+    def as_dict(self, files: list[str], other_times: Collection[float], warnings: list[str]) -> dict[str, Any]:
+        """`other_times` are the search times of further runs of the same."""
+        times = sorted([self.search_seconds, *other_times])
         frames, (width, height) = self.psnr.frames, self.sequence.size
         perfect = frames - self.psnr.finite_frames
         return {
@@ -54,9 +58,11 @@ class Summary:
             "psnr_y_pooled": self.psnr.pooled,
             "points_per_block": self.points / frames,
             "timing": {
-                "search_seconds": self.search_seconds,
+                "search_seconds": (times[len(times) // 2] + times[~(len(times) // 2)]) / 2,
                 "total_seconds": time.perf_counter() - self.started,
                 "simd": active_level(),
+                "search_seconds_spread": times[-1] - times[0] if other_times else None,
+                "compiled": self.spec.entry.is_compiled,
             },
             "psnr_y_zero_mean": self.zero_sum / self.zero_frames if self.zero_frames else None,
             "mv_bits": self.mv_bits / frames,
@@ -66,4 +72,6 @@ class Summary:
             "psnr_y_capped": capped_mean(
                 self.psnr.mean, frames, perfect, psnr_ceiling(width * height, self.psnr.depth)
             ),
+            "extra_points_per_block": self.extra_points / frames,
+            "warnings": warnings,
         }

@@ -13,6 +13,7 @@ import click
 from motiontool.cli import options as shared
 from motiontool.cli.console import Progress, announce, note, print_table
 from motiontool.cli.ending import BAD_INPUT, MACHINE_FAILED, was_signalled
+from motiontool.errors import warn
 from motiontool.experiments.batch import Job, Where, Work, run_batch
 from motiontool.experiments.plan import Plan
 from motiontool.experiments.runner import Failure, failure_of, run_locally
@@ -20,8 +21,7 @@ from motiontool.io.results.folder import ResultFolder
 from motiontool.reports import tables
 from motiontool.reports.content import Section
 from motiontool.reports.report import draw, plots_of, report_files
-
-MARKUP = {"markdown": ("md", tables.markdown), "latex": ("tex", tables.latex)}
+from motiontool.reports.tables import MARKUP
 
 
 def batch_options(default_searches: str) -> shared.Decorator:
@@ -66,6 +66,8 @@ def run_jobs(
     except KeyboardInterrupt:
         note("Add --resume to go on from the finished jobs.", quiet or not output)
         raise
+    for text in dict.fromkeys(text for job in jobs for text in (job.summary or {}).get("warnings", ())):
+        warn(text)
     note(f"Resumed {sum(job.was_resumed for job in jobs)} of {len(jobs)} jobs.", quiet or not resume)
 
 
@@ -101,6 +103,8 @@ def show(table: tables.TextTable, printing: str) -> None:
         click.echo(MARKUP[printing][1](table), nl=False)
     elif table.rows:
         print_table(table.rows, table.header, numeric=table.numeric, grouped=True)
+        if table.note:
+            click.echo(table.note)
 
 
 def exit_on_failures(jobs: Sequence[Job], of_report: Failure | None) -> None:

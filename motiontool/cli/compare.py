@@ -8,21 +8,27 @@ from typing import Any
 import click
 
 from motiontool.cli import options as shared
-from motiontool.cli.batch import MARKUP, add_report, batch_options, exit_on_failures, may_replace, run_jobs, show
+from motiontool.cli.batch import add_report, batch_options, exit_on_failures, may_replace, run_jobs, show
 from motiontool.cli.console import note_files, print_json
 from motiontool.experiments.batch import Job, Where, summary_of
-from motiontool.experiments.compare import estimate_job, results_of, write_tables
+from motiontool.experiments.compare import CLASSICS, estimate_job, results_of, write_tables
 from motiontool.experiments.plan import make_plan
 from motiontool.io.results.folder import ResultFolder
-from motiontool.reports.comparison import comparison_sections
-from motiontool.reports.tables import full_comparison_table
+from motiontool.reports.comparison import TITLE, comparison_sections
+from motiontool.reports.tables import MARKUP, full_comparison_table, markup_files
 
-CLASSICS = "fs,tss,ntss,ses,4ss,ds,hexbs,arps"
 EXTRAS = ("report", *MARKUP)
 
 
 @click.command("compare", epilog=shared.example("motiontool compare foreman_qcif.yuv -a fs,ds,epzs -r 16 -o study"))
 @batch_options(CLASSICS)
+@click.option(
+    "--repeat",
+    type=click.IntRange(1, 1000),
+    default=1,
+    metavar="N",
+    help="Time each job N times, and give the median and the spread.",
+)
 @click.option("-o", "--output", type=Path, metavar="DIR", help="Folder for the results. Without it, only print.")
 @click.option(
     "--write", metavar="LIST", help=f"Files to write beside the CSV tables, or none.  [default: {','.join(EXTRAS)}]"
@@ -38,6 +44,7 @@ def command(
     workers: int,
     scheduler: str | None,
     resume: bool,
+    repeat: int,
     output: Path | None,
     write: str | None,
     printing: str,
@@ -60,18 +67,16 @@ def command(
     with ResultFolder(output, "compare", plan.inputs) if output else nullcontext() as folder:
         if folder:
             folder.check_names("results.csv", "frames.csv", "checksums.csv", "report.html", "results.md", "results.tex")
-        run_jobs(jobs, estimate_job, plan, output, Where(workers, scheduler), resume, quiet)
+        run_jobs(jobs, partial(estimate_job, repeat=repeat), plan, output, Where(workers, scheduler), resume, quiet)
         results = results_of(jobs, plan)
         table = full_comparison_table(results)
         summary = summary_of("compare", plan, jobs, (result._asdict() for result in results))
         if folder and may_replace(folder, jobs):
             write_tables(folder, jobs, results)
-            for name, (extension, markup) in MARKUP.items():
-                if name in extras:
-                    folder.create(f"results.{extension}").write(markup(table).encode(errors="backslashreplace"))
+            folder.add(markup_files(table, extras))
             if "report" in extras:
                 sections = partial(comparison_sections, jobs, results)
-                report_failure = add_report(folder, "Motion search comparison", sections, summary, workers)
+                report_failure = add_report(folder, TITLE, sections, summary, workers)
             summary["files"] = folder.files
             folder.commit(summary)
     if printing == "json":

@@ -77,6 +77,7 @@ def _title(spec: Spec) -> str:
 
 def _closing_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
     frames, timing, fine = summary["frames"], summary["timing"], summary["subpel_points_per_block"]
+    extra, uncompiled = summary["extra_points_per_block"], "" if timing["compiled"] else ", not compiled"
     return [
         ("Frames predicted", str(frames)),
         ("Luma PSNR, mean", f"{decibels(summary['psnr_y_mean'])} dB"),
@@ -85,8 +86,9 @@ def _closing_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
         ("Without compensation", f"{decibels(summary['psnr_y_zero_mean'])} dB"),
         ("Points a block", f"{summary['points_per_block']:.2f}"),
         *([("Sub-pixel points a block", f"{fine:.2f}")] if summary["settings"]["precision"] > 1 else []),
+        *([("Extra points a block", f"{extra:.2f}")] if extra else []),
         ("Vector bits a frame", f"{summary['mv_bits']:.0f}"),
         *([("Cuts at frames", ", ".join(map(str, summary["cuts"])))] if summary.get("cuts") else []),
-        ("Search time a frame", f"{1000 * timing['search_seconds'] / frames:.2f} ms"),
+        ("Search time a frame", f"{1000 * timing['search_seconds'] / frames:.2f} ms{uncompiled}"),
         ("Total time", f"{timing['total_seconds']:.2f} s"),
     ]

@@ -16,7 +16,7 @@ from motiontool.search.catalogue import BUILT_IN
 from motiontool.search.registry import plugins_loaded
 
 if TYPE_CHECKING:
-    from motiontool.search.plugin_source import PluginSource
+    from motiontool.search.plugins.source import PluginSource
 
 Plugins = tuple["PluginSource", ...]
 Command = Callable[..., Any]
@@ -99,7 +99,7 @@ def search_options(
 def _load_plugins(context: click.Context, _option: click.Parameter, paths: tuple[Path, ...]) -> Plugins:
     if not paths:
         return ()
-    from motiontool.search.plugin_source import read_plugin
+    from motiontool.search.plugins.source import read_plugin
 
     plugins = tuple(map(read_plugin, {path.resolve(): path for path in paths}.values()))
     context.find_root().with_resource(plugins_loaded(plugins))

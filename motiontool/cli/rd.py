@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from motiontool.cli import options as shared
-from motiontool.cli.batch import MARKUP, add_report, batch_options, exit_on_failures, may_replace, run_jobs, show
+from motiontool.cli.batch import add_report, batch_options, exit_on_failures, may_replace, run_jobs, show
 from motiontool.cli.console import note, print_json
 from motiontool.errors import InputError, warn
 from motiontool.experiments.batch import Job, Where, summary_of
@@ -17,6 +17,7 @@ from motiontool.experiments.plan import Plan, make_plan
 from motiontool.experiments.rd import Delta, deltas_of, encode_job, jobs_of, points_of, write_curves
 from motiontool.io.results.folder import ResultFolder
 from motiontool.reports.rate_distortion import deltas_table, points_table, rd_sections
+from motiontool.reports.tables import MARKUP
 
 DEFAULT_SEARCHES = "fs"
 DEFAULT_OPTIONS: dict[str, object] = {"border": "extend"}

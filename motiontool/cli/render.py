@@ -19,10 +19,9 @@ from motiontool.io.clips.sequence import Sequence, open_sequence
 from motiontool.io.results.vector_reader import VectorFile
 from motiontool.search.spec import parse_spec
 from motiontool.views.frame_view import FrameView, searched_views, stored_views
-from motiontool.views.overlays import Painter
+from motiontool.views.overlays import VIEWS, Painter
 from motiontool.views.trace import trace_view
 
-VIEWS = ("arrows", "flow", "residual", "cost", "points", "classes", "panel", "trace")
 MAX_PICTURE_SIDE = 16384
 
 
@@ -32,9 +31,10 @@ MAX_PICTURE_SIDE = 16384
 @shared.pictures_argument
 @shared.algorithm_option
 @click.option("--vectors", type=Path, metavar="FILE", help="Show this vectors.csv, and search nothing.")
-@click.option("--view", type=click.Choice(VIEWS), default="arrows", show_default=True, help="What to draw.")
+@click.option("--view", type=click.Choice([*VIEWS, "trace"]), default="arrows", show_default=True, help="What to draw.")
 @click.option("--frame", type=int, metavar="N", help="Draw only this frame.  [default: all; for one PNG the first]")
 @click.option("--at", metavar="X,Y", help="A pixel of the block that the trace follows.  [default: the centre]")
+@click.option("--diagnostic", metavar="NAME", help="The array that the view classes shows.  [default: the first]")
 @click.option("--zoom", type=click.IntRange(1, 32), metavar="N", help="Enlarge N times.  [default: to suit the size]")
 @click.option(
     "-o", "--output", type=Path, required=True, metavar="FILE", help="name.png, name%03d.png, name.gif or name.y4m."
@@ -51,6 +51,7 @@ def command(
     view: str,
     frame: int | None,
     at: str | None,
+    diagnostic: str | None,
     zoom: int | None,
     output: Path,
     options: dict[str, Any],
@@ -61,8 +62,8 @@ def command(
 ) -> None:
     """Draw the motion as pictures.
 
-    classes shows CATME's classes or CAST's regions. panel sets arrows, prediction, flow and residual side by
-    side. trace numbers the points that one block's search visited, over its cost surface.
+    classes shows CATME's classes, CAST's regions or a plug-in's diagnostics. panel sets arrows, prediction, flow and
+    residual side by side. trace numbers the points that one block's search visited, over its cost surface.
     """
     names_search = click.get_current_context().get_parameter_source("algorithm") != click.core.ParameterSource.DEFAULT
     if vectors and (names_search or options.keys() - {"filter"} or view in ("classes", "trace")):
@@ -90,7 +91,7 @@ def command(
 
         write = stack.enter_context(picture_writer(output, sequence.info, [*sequence.paths, *filter(None, [vectors])]))
         progress = stack.enter_context(Progress(sequence.count, quiet))
-        painter = Painter(zoom, sequence.info.colour_range == "FULL")
+        painter = Painter(zoom, sequence.info.colour_range == "FULL", diagnostic)
         count = 0
         for shown in frames:
             write(

@@ -9,7 +9,9 @@ from motiontool.core.pair cimport Motion, Pair
 cdef extern from *:
     # Above every real cost, with room to add to it.
     const int64_t UNREACHABLE "(1LL << 60)"
+    # What `proposed_dx` holds when it is no vector: the refiner is to follow, or the search has refined by itself.
     const int NO_PROPOSAL "(-(1 << 30))"
+    const int REFINED "(1 << 30)"
 
 
 # How a position that has not been visited gets its cost.
@@ -52,6 +54,7 @@ cdef class Block:
     cdef bint is_part
     cdef int64_t compared, fine_compared, values_per_probe, rate_weight
     cdef int rate_dx, rate_dy, proposed_dx, proposed_dy
+    cdef double extra  # The samples read outside probes, until the pair takes them over.
     cdef mt_visit *visit_store
     cdef uint32_t *surface   # The costs of the last area probed.
     cdef uint8_t *scratch    # For the kernel that fills it.
@@ -63,9 +66,10 @@ cdef class Block:
     cdef void open_window(self) noexcept nogil
     cdef bint is_traced(self) noexcept nogil
     cdef int bits(self, int fine_dx, int fine_dy) noexcept nogil
+    cdef void hand_over(self) noexcept
     cdef void settle(self) noexcept nogil
     cdef void finish(self) noexcept nogil
-    cdef void accept_fine(self, int fine_dx, int fine_dy, int64_t distortion) noexcept nogil
+    cdef int64_t accept_fine(self, int fine_dx, int fine_dy, int64_t distortion) noexcept nogil
     cdef int64_t scaled(self, int64_t cost) noexcept nogil
     cdef int64_t visit(self, mt_visit *visit, int dx, int dy) noexcept nogil
     cdef int64_t values_compared(self) noexcept nogil

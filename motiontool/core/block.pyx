@@ -134,6 +134,10 @@ cdef class Block:
             self.fine_compared / area if self.fine_compared else 0, True,
         )
 
+    cdef void hand_over(self) noexcept:
+        """Under the GIL, since threads share the pair."""
+        self.pair.extra, self.extra = self.pair.extra + self.extra, 0
+
     @property
     def points(self):
         """The search points so far."""
@@ -294,11 +298,12 @@ cdef class Block:
         """Whether a vector in eighths of a pixel lies within the window."""
         return 8 * self.min_dx <= fine_dx <= 8 * self.max_dx and 8 * self.min_dy <= fine_dy <= 8 * self.max_dy
 
-    cdef void accept_fine(self, int fine_dx, int fine_dy, int64_t distortion) noexcept nogil:
+    cdef int64_t accept_fine(self, int fine_dx, int fine_dy, int64_t distortion) noexcept nogil:
         rate = self.rate(fine_dx, fine_dy)
         self.fine_compared += self.values_per_probe
         if distortion + rate < self.fine_distortion + self.fine_rate:
             self.fine_dx, self.fine_dy, self.fine_distortion, self.fine_rate = fine_dx, fine_dy, distortion, rate
+        return distortion + rate
 
     cpdef void propose(self, int fine_dx, int fine_dy, double points) noexcept nogil:
         """For a search that has found the final vector elsewhere, for so many points. No refinement follows."""

@@ -109,6 +109,11 @@ class Field:
             return self._bits
         return count_bits((max(self.precision, 4) * self.vectors).astype(np.int32))
 
+    def _repr_html_(self) -> str:
+        from motiontool.core.field_sketch import sketch
+
+        return sketch(self.table(), self.width, self.height, repr(self)[1:-1])
+
     def __repr__(self) -> str:
         rows, cols = self.cost.shape
         return f"<Field: {cols}x{rows} blocks of {self.block}, {self.points.mean():.2f} points a block>"

@@ -64,7 +64,9 @@ def check_plane(array: object, name: str) -> None:
             "or np.uint16 above 8 bits."
         )
     if array.ndim != 2:
-        raise InputError(f"The shape of {name} is {array.shape}. Pass one plane, as (height, width).")
+        raise InputError(
+            f"The shape of {name} is {array.shape}. Pass one plane as (height, width), or RGB as (height, width, 3)."
+        )
     if not (min(array.shape) > 0 and max(array.shape) <= MAX_SIDE):
         raise InputError(f"The shape of {name} is {array.shape}. Each side must be from 1 to {MAX_SIDE}.")
 

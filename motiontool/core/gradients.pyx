@@ -25,9 +25,9 @@ def structure_tensors(Pair pair not None):
         for row in range(pair.rows):
             for col in range(pair.cols):
                 w, h = min(pair.size, pair.width - col * pair.size), min(pair.size, pair.height - row * pair.size)
-                fetch_next_row(pair.current, col * pair.size, (row + 1) * pair.size + 1, pair.size)
-                area = with_rim(pair.current, col * pair.size, row * pair.size, w, h, spare)
-                pair.current.kernels.tensor(area.data, area.stride, w, h, sums)
+                fetch_next_row(pair.current_plane, col * pair.size, (row + 1) * pair.size + 1, pair.size)
+                area = with_rim(pair.current_plane, col * pair.size, row * pair.size, w, h, spare)
+                pair.current_plane.kernels.tensor(area.data, area.stride, w, h, sums)
                 for i in range(3):
                     out[i, row, col] = sums[i] / (4.0 * w * h * (1 << 2 * (pair.depth - 8)))
     return tensors
@@ -58,9 +58,9 @@ cpdef (double, double) flow_step(Block block, int dx, int dy) noexcept nogil:
     cdef int64_t[2] change
     if not block.allows(dx, dy):
         return 0, 0
-    current = with_rim(block.pair.current, block.x, block.y, block.width, block.height, spare)
-    moved = with_rim(block.pair.reference, block.x + dx, block.y + dy, block.width, block.height, other_spare)
-    kernels = block.pair.current.kernels
+    current = with_rim(block.pair.current_plane, block.x, block.y, block.width, block.height, spare)
+    moved = with_rim(block.pair.reference_plane, block.x + dx, block.y + dy, block.width, block.height, other_spare)
+    kernels = block.pair.current_plane.kernels
     kernels.tensor(current.data, current.stride, block.width, block.height, tensor)
     kernels.gradient_change(current.data, current.stride, moved.data, moved.stride, block.width, block.height, change)
     # A little damping leaves the undetermined direction of an edge, or both of a flat block, at rest.

@@ -20,13 +20,16 @@ cdef enum Kernel:
 
 @cython.final
 cdef class Pair:
-    cdef readonly Plane current, reference
+    cdef readonly Plane current_plane, reference_plane
     cdef readonly object settings
     cdef readonly int width, height, depth, size, search_range, cols, rows
     cdef readonly bint extend, has_history
     cdef readonly dict diagnostics
     cdef readonly list trace
-    cdef public Py_ssize_t traced
+    cdef public Py_ssize_t traced, frame, ref
+    cdef public object interpolator
+    cdef public double setup_seconds  # Time within the search that is no part of it.
+    cdef readonly double extra        # The samples read outside probes.
 
     # What the evaluator compares: the pictures or their bit planes, padded as the settings ask.
     cdef readonly Plane source, target

@@ -9,8 +9,18 @@ from motiontool.core.settings import Settings
 MOTION: np.dtype[np.void]
 
 class Pair:
-    current: Plane
-    reference: Plane
+    current: NDArray[np.unsignedinteger[Any]]
+    reference: NDArray[np.unsignedinteger[Any]]
+    frame: int
+    ref: int
+    block: int
+    previous: NDArray[Any] | None
+    previous_whole: NDArray[np.int32] | None
+    current_plane: Plane
+    reference_plane: Plane
+    interpolator: object
+    setup_seconds: float
+    extra: float
     target: Plane
     settings: Settings
     width: int
@@ -30,6 +40,7 @@ class Pair:
     def __init__(
         self, current: Plane, reference: Plane, settings: Settings, history: NDArray[np.void] | None = None
     ) -> None: ...
+    def count(self, values: float) -> None: ...
     def results(self) -> tuple[NDArray[np.int32], NDArray[np.int64], NDArray[np.float64], NDArray[np.float64]]: ...
     def table(self, ref: int) -> NDArray[np.void]: ...
     @property

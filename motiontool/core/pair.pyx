@@ -23,13 +23,12 @@ assert MOTION.itemsize == sizeof(Motion)
 
 @cython.final
 cdef class Pair:
-    """`history` is the `motion` of the previous pair, or None on the first."""
+    """The current picture and one reference. `history` is the `motion` of the previous pair, or None on the first."""
 
     def __cinit__(self, Plane current not None, Plane reference not None, settings, history=None):
         cdef const unsigned char[:, ::1] earlier
         current.require_same_format(reference)
-        self.current = current
-        self.reference = reference
+        self.current_plane, self.reference_plane = current, reference
         self.settings = settings
         self.width, self.height, self.depth = current.width, current.height, current.depth
         self.size = settings.block
@@ -66,6 +65,40 @@ cdef class Pair:
             self.previous_motion = np.ascontiguousarray(history)
             earlier = self.previous_motion.view(np.uint8)
             self.history = <const Motion *>&earlier[0, 0]
+
+    def __repr__(self):
+        return f"<Pair: frame {self.frame} from {self.ref}, {self.cols}x{self.rows} blocks of {self.size}>"
+
+    @property
+    def current(self):
+        """The luma plane, as a read-only array."""
+        return read_only(self.current_plane.array)
+
+    @property
+    def reference(self):
+        return read_only(self.reference_plane.array)
+
+    @property
+    def block(self):
+        return self.size
+
+    @property
+    def previous(self):
+        """The previous field's vectors as (rows, cols, 2), or None."""
+        if self.settings.precision == 1 or not self.has_history:
+            return self.previous_whole
+        return np.stack([self.previous_motion["fine_dx"], self.previous_motion["fine_dy"]], axis=-1) / 8
+
+    @property
+    def previous_whole(self):
+        """The same before any refinement between the pixels."""
+        return np.stack([self.previous_motion["dx"], self.previous_motion["dy"]], axis=-1) if self.has_history else None
+
+    def count(self, double values):
+        """Declares pixel work done outside probes: so many samples have been read."""
+        if not 0 <= values < 1e18:
+            raise ValueError(f"count takes a number of samples, but got {values}")
+        self.extra += values
 
     def results(self):
         """The final vectors in eighths of a pixel, the costs, the points and the fractional points, as new arrays."""
@@ -107,3 +140,9 @@ cdef class Pair:
     def motion(self):
         """Each block's result, as a (rows, cols) view."""
         return np.frombuffer(self.motion_store, MOTION).reshape(self.rows, self.cols)
+
+
+cdef read_only(array):
+    view = array.view()
+    view.flags.writeable = False
+    return view

@@ -1,4 +1,5 @@
 cimport cython
+from libc.stdint cimport int64_t
 
 from motiontool.core.block cimport Block
 from motiontool.core.plane cimport Area
@@ -15,4 +16,5 @@ cdef class Pyramid:
     cdef Area[MAX_LEVELS] sources, targets
     cdef object pair
 
+    cdef int64_t probe(self, Block block, int level, int dx, int dy) noexcept nogil
     cpdef (int, int) best_near(self, Block block, int level, int dx, int dy, int radius) noexcept nogil

@@ -4,6 +4,7 @@
 cimport cython
 from libc.stdint cimport uint8_t, uint32_t
 
+from motiontool.core.block cimport UNREACHABLE
 from motiontool.core.kernels cimport MT_MAX_BLOCK
 from motiontool.core.plane cimport Plane, copy_area
 from motiontool.core.pair cimport Pair
@@ -19,8 +20,8 @@ cdef class Pyramid:
     def __cinit__(self, Pair pair not None, int top, Pyramid earlier=None):
         cdef Plane source, target
         self.pair = pair
-        self.current, self.reference = [pair.current], [pair.reference]
-        cdef bint can_borrow = earlier is not None and earlier.current[0].array is pair.reference.array
+        self.current, self.reference = [pair.current_plane], [pair.reference_plane]
+        cdef bint can_borrow = earlier is not None and earlier.current[0].array is pair.reference_plane.array
         for level in range(1, min(top, MAX_LEVELS - 1) + 1):
             if min(pair.width, pair.height) >> level == 0:
                 break
@@ -35,6 +36,14 @@ cdef class Pyramid:
             self.targets[level] = Area(target.data, target.stride)
             self.top = level
 
+    cdef int64_t probe(self, Block block, int level, int dx, int dy) noexcept nogil:
+        """The SAD at one position of a level, or more than any real one where that lies outside the window."""
+        cdef int64_t before = block.compared
+        if not (max(dx, -dx, dy, -dy) <= block.search_range and block.allows(dx * (1 << level), dy * (1 << level))):
+            return UNREACHABLE
+        self.best_near(block, level, dx, dy, 0)
+        return (<uint32_t *>block.workspace)[0] if block.compared > before else UNREACHABLE
+
     cpdef (int, int) best_near(self, Block block, int level, int dx, int dy, int radius) noexcept nogil:
         """The lowest SAD within `radius` of (dx, dy), all in pixels of that level. The centre keeps a tie.
 
@@ -42,7 +51,7 @@ cdef class Pyramid:
         """
         if block.pair is not self.pair or not 0 < level <= self.top:
             return dx, dy
-        cdef int w = block.width >> level, h = block.height >> level, size = block.pair.current.sample_bytes
+        cdef int w = block.width >> level, h = block.height >> level, size = block.pair.current_plane.sample_bytes
         cdef int left = -(-block.min_dx >> level), right = block.max_dx >> level
         cdef int top = -(-block.min_dy >> level), bottom = block.max_dy >> level
         if w == 0 or h == 0 or left > right or top > bottom:
@@ -57,7 +66,7 @@ cdef class Pyramid:
         cdef uint8_t *packed = store + (-<size_t>store & 63)
         copy_area(packed, w * size, Area(source.data + y * source.stride + x * size, source.stride), w * size, h)
         cdef uint32_t *costs = <uint32_t *>block.workspace
-        kernels = block.pair.current.kernels
+        kernels = block.pair.current_plane.kernels
         least = kernels.sad_surface(
             packed, w * size, target.data + (y + top) * target.stride + (x + left) * size, target.stride,
             w, h, cols, rows, costs, block.scratch,

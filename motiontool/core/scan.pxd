@@ -1,4 +1,4 @@
-from motiontool.core.block cimport NO_PROPOSAL, Block, nearest_multiple
+from motiontool.core.block cimport NO_PROPOSAL, REFINED, Block, nearest_multiple
 
 
 cdef class Search:
@@ -15,6 +15,8 @@ cdef class Refiner:
 cdef inline void search_block(Search search, Refiner refiner, Block block) noexcept nogil:
     """For a block that has been started. `refiner` may be None."""
     search.search(block)
+    if block.proposed_dx == REFINED:
+        return
     block.settle()
     if refiner is None:
         return

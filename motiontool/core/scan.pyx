@@ -27,6 +27,9 @@ cdef class Search:
         """Looks at the whole pair first. May return the order of the blocks, as raster indices."""
         return None
 
+    def finish(self, Pair pair):
+        """Comes after the last block of a pair, and its partitions."""
+
     cdef void search(self, Block block) noexcept nogil:
         """Decides what to probe for one block."""
 
@@ -78,6 +81,7 @@ def search_blocks(Search search not None, Block block not None, const Py_ssize_t
                 block.start(<unsigned int>indices[i] % cols, <unsigned int>indices[i] // cols)
                 search_block(search, refiner, block)
                 block.finish()
+    block.hand_over()
     if search.failure is not None:
         raise search.failure
     PyErr_CheckSignals()

@@ -9,7 +9,7 @@ from motiontool.core.costs import COSTS
 from motiontool.core.parameter import Parameter, Value
 from motiontool.errors import InputError
 
-MAX_BLOCK = 64
+MAX_BLOCK = 128
 MAX_RANGE = 1024
 MAX_DISTANCE = 64
 MAX_OFFSET = 128
@@ -94,7 +94,7 @@ def _option(
 OPTIONS = {
     option.name: option
     for option in (
-        _option("block", int, "Side of a block, in pixels.", choices=(4, 8, 16, 32, 64)),
+        _option("block", int, "Side of a block, in pixels, from 4 to 128.", bounds=(4, MAX_BLOCK)),
         _option("range", int, "Largest displacement on each axis, in pixels.", bounds=(0, MAX_RANGE)),
         _option("cost", str, "How a block is compared with a candidate.", choices=tuple(COSTS)),
         _option(

@@ -5,7 +5,7 @@ from motiontool.core.block cimport Block
 from motiontool.core.kernels cimport MT_MAX_BLOCK, mt_sum_kernels, mt_survivor
 
 cdef enum:
-    SIDES = 7  # 1 to 64
+    SIDES = 8  # 1 to 128
 
 
 # A block's workspace starts with this, and the survivors follow. `cells[n]` holds its own sums of side 2ⁿ.
@@ -31,7 +31,10 @@ cdef class BlockSums:
     cdef int begin(self, Block block, int levels) noexcept nogil
     cdef int sift_window(self, Block block, int levels, int64_t to_beat) noexcept nogil
     cdef int sift(self, Block block, int survivors, int level, int64_t to_beat) noexcept nogil
-    cdef (int, int) position(self, Block block, int survivor) noexcept nogil
 
     cdef inline int64_t bound(self, Block block, int survivor) noexcept nogil:
         return survivors_of(block)[survivor].bound
+
+    cdef inline (int, int) position(self, Block block, int survivor) noexcept nogil:
+        cdef unsigned int offset = survivors_of(block)[survivor].offset, stride = self.stride
+        return block.min_dx + <int>(offset % stride), block.min_dy + <int>(offset // stride)

@@ -82,10 +82,6 @@ cdef class BlockSums:
             work.cells[shift], min(to_beat, 1 << 30),
         )
 
-    cdef (int, int) position(self, Block block, int survivor) noexcept nogil:
-        cdef int offset = survivors_of(block)[survivor].offset, down = offset // <int>self.stride
-        return block.min_dx + offset - down * self.stride, block.min_dy + down
-
 
 cdef void add_levels(BlockSums sums, uint8_t *store, Py_ssize_t pitch, int count, Py_ssize_t total) noexcept nogil:
     """Fills each level from the one before, band by band. A level lags by as far as its sums reach."""

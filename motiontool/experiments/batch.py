@@ -16,7 +16,7 @@ from motiontool.experiments.runner import Failure, Outcomes, Task, run_locally
 from motiontool.io.clips.sequence import Sequence as Frames
 from motiontool.io.clips.sequence import open_sequence, spool
 from motiontool.io.results.folder import summary_header
-from motiontool.search.plugin_source import PluginSource
+from motiontool.search.plugins.source import PluginSource
 from motiontool.search.registry import plugins_loaded
 from motiontool.search.spec import Spec, parse_spec
 from motiontool.version import __version__
@@ -44,13 +44,10 @@ class Job:
     clip: Clip
     spec: Spec
     slot: Slot | None = None
+    folder: Path | None = None
     summary: dict[str, Any] | None = None
     failure: Failure | None = None
     was_resumed: bool = False
-
-    @property
-    def folder(self) -> Path | None:
-        return self.slot.folder if self.slot else None
 
 
 def run_batch(
@@ -64,7 +61,7 @@ def run_batch(
 ) -> None:
     """Gives every job a summary or a failure."""
     if output:
-        _assign_slots(jobs, plan, open_store(output), resume)
+        _assign_slots(jobs, work, plan, open_store(output), resume)
     # The largest first, so that no core is left alone with a long job at the end.
     waiting = sorted((job for job in jobs if not job.was_resumed), key=lambda job: -_pixels(job.clip.sequence))
     for _ in range(len(jobs) - len(waiting)):
@@ -146,7 +143,7 @@ def _pixels(sequence: Frames) -> int:
     return sequence.size[0] * sequence.size[1] * (sequence.count or 100)
 
 
-def _assign_slots(jobs: list[Job], plan: Plan, store: Path, resume: bool) -> None:
+def _assign_slots(jobs: list[Job], work: Work, plan: Plan, store: Path, resume: bool) -> None:
     """A job's folder is named after what was asked for, so a fresh result takes the place of a stale one."""
     inputs = {clip.label: [identity(path) for path in clip.sequence.paths] for clip in plan.clips}
     states = {label: digest(identities) for label, identities in inputs.items()}
@@ -155,7 +152,12 @@ def _assign_slots(jobs: list[Job], plan: Plan, store: Path, resume: bool) -> Non
         label, entry = job.clip.label, job.spec.entry
         asked = (label, inputs[label][0][0], job.clip.sequence.as_dict() | {"path": None}, job.spec.as_dict())
         code = (sources, entry.fingerprint) if entry.fidelity == "plug-in" else None
-        job.slot = Slot(store / digest(asked), digest((__version__, states[label], code)), inputs[label][0])
+        job.slot = Slot(
+            store / digest(asked),
+            digest((__version__, states[label], code, getattr(work, "keywords", None))),
+            inputs[label][0],
+        )
+        job.folder = job.slot.folder
         job.summary = job.slot.finished() if resume else None
         job.was_resumed = job.summary is not None
 

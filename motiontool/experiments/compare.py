@@ -36,14 +36,26 @@ class Result(NamedTuple):
     subpel_points_per_block: float
     perfect_frames: int
     psnr_y_capped: float
+    extra_points_per_block: float
+    search_seconds_spread: float | None
+    compiled: int
 
 
-COPIED = ("frames", "points_per_block", "mv_bits", "subpel_points_per_block", "perfect_frames", "psnr_y_capped")
+CLASSICS = "fs,tss,ntss,ses,4ss,ds,hexbs,arps"
+COPIED = (
+    "frames",
+    "points_per_block",
+    "mv_bits",
+    "subpel_points_per_block",
+    "perfect_frames",
+    "psnr_y_capped",
+    "extra_points_per_block",
+)
 COUNTS = ("frames", "perfect_frames")
 
 
-def estimate_job(sequence: Sequence, spec: Spec, folder: Path | None) -> dict[str, Any]:
-    return run_estimate(sequence, spec, folder=folder, write=("frames", "checksums"))
+def estimate_job(sequence: Sequence, spec: Spec, folder: Path | None, repeat: int = 1) -> dict[str, Any]:
+    return run_estimate(sequence, spec, folder=folder, write=("frames", "checksums"), repeat=repeat)
 
 
 def results_of(jobs: list[Job], plan: Plan) -> list[Result]:
@@ -65,6 +77,8 @@ def _result(job: Job, summary: dict[str, Any], first: dict[str, Any] | None) -> 
         psnr_loss=loss,
         points_percent=percent,
         search_seconds=summary["timing"]["search_seconds"],
+        search_seconds_spread=summary["timing"]["search_seconds_spread"],
+        compiled=int(summary["timing"]["compiled"]),
         **{name: summary[name] for name in COPIED},
     )
 
@@ -87,7 +101,9 @@ def means_of(results: list[Result]) -> list[Result]:
                 name: (sum if name in COUNTS else _mean)(getattr(row, name) for row in rows)
                 for name in Result._fields[2:]
             }
-            figures["search_seconds"] = figures["frames"] * fmean(row.search_seconds / row.frames for row in rows)
+            for name in ("search_seconds", "search_seconds_spread"):
+                if figures[name] is not None:
+                    figures[name] = figures["frames"] * fmean(getattr(row, name) / row.frames for row in rows)
             means.append(Result("Mean", algorithm, **figures))
     return means
 
@@ -119,7 +135,7 @@ def frames_of(job: Job, *columns: str) -> Iterator[list[float]]:
     """Those figures of each frame of a job that has kept its files."""
     if job.summary and job.folder:
         with CsvReader(job.folder / "frames.csv", columns) as reader:
-            yield from ([reader.number(cells, column) for column in columns] for cells in reader)
+            yield from ([reader.number_or_nan(cells, column) for column in columns] for cells in reader)
 
 
 def _job_lines(job: Job, name: str) -> Iterator[bytes]:

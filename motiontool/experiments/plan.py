@@ -17,7 +17,7 @@ from motiontool.experiments.experiment import Experiment, Request, read_experime
 from motiontool.io.clips.discovery import clips_in
 from motiontool.io.clips.sequence import Sequence, open_sequence
 from motiontool.search import registry
-from motiontool.search.plugin_source import PluginSource
+from motiontool.search.plugins.source import PluginSource
 from motiontool.search.spec import Spec, parse_spec
 
 
@@ -38,7 +38,7 @@ class Plan(NamedTuple):
 
 
 def make_plan(
-    inputs: Items[str],
+    inputs: Items[str | Request],
     algorithms: Items[str],
     default_algorithms: Items[str],
     reading: dict[str, Any],
@@ -47,14 +47,20 @@ def make_plan(
     default_options: dict[str, Any] | None = None,
 ) -> Plan:
     """Flags beat an experiment file's shared tables, and a sequence's or a SPEC's own settings beat both."""
-    files = [Path(name) for name in inputs if name.lower().endswith(".toml")]
+    files = [Path(name) for name in inputs if isinstance(name, str) and name.lower().endswith(".toml")]
     if len(files) > 1:
         raise InputError(f"{files[0]} and {files[1]} are both experiment files. Give one, or merge them.")
     experiment = read_experiment(files[0]) if files else Experiment([], [], {}, {})
     requests = [
         request
         for name in inputs
-        for request in (experiment.requests if Path(name) in files else [Request(name, None, {})])
+        for request in (
+            [name]
+            if isinstance(name, Request)
+            else experiment.requests
+            if Path(name) in files
+            else [Request(name, None, {})]
+        )
     ]
     if not requests:
         raise InputError(f"{files[0]} names no sequence. Add a [[sequence]] with a path, or name clips after it.")

@@ -91,6 +91,7 @@ def encode_job(sequence: Sequence, spec: Spec, folder: Path | None) -> dict[str,
             "psnr": [total.mean for total in totals],
             "points_per_block": encoder.points / (encoder.pictures - 1),
             "subpel_points_per_block": encoder.subpel_points / (encoder.pictures - 1),
+            "warnings": encoder.track.warnings,
             "seconds": time.perf_counter() - started,
         }
         results.commit(summary)

@@ -22,7 +22,11 @@ from motiontool.io.results.vector_reader import VectorFile
 Key = tuple[str, str]
 Figures = dict[str, float]
 
-POINTS = {"points_per_block": "points", "subpel_points_per_block": "sub-pixel points"}
+POINTS = {
+    "points_per_block": "points",
+    "subpel_points_per_block": "sub-pixel points",
+    "extra_points_per_block": "extra points",
+}
 
 
 @dataclasses.dataclass
@@ -125,9 +129,4 @@ class StoredResults:
 
 
 def _figures(reader: CsvReader, cells: list[str], *columns: str) -> Figures:
-    """An empty cell is NaN, which is how pandas and spreadsheets write one."""
-    return {
-        column: reader.number(cells, column) if cells[reader.columns[column]].strip() else math.nan
-        for column in columns
-        if column in reader.columns
-    }
+    return {column: reader.number_or_nan(cells, column) for column in columns if column in reader.columns}

@@ -53,7 +53,7 @@ class Encoder:
     def __init__(self, file: IO[bytes], sequence: Sequence, spec: Spec) -> None:
         assert spec.settings.qp is not None
         self._file, self._qp, self._size = file, spec.settings.qp, sequence.size
-        self._track = Track(spec, -1)
+        self.track = Track(spec, -1)
         self._levels = LevelFinder(sequence.size, sequence.info.fps)
         self._reference: list[Plane] = []
         self._preamble = headers.parameter_sets(self._size, sequence.info, self._qp)
@@ -64,11 +64,14 @@ class Encoder:
         """Returns the picture as a decoder will show it."""
         source = [Plane(plane, 8) for plane in _whole_macroblocks(frame)]
         reconstruction = [Plane(np.empty(plane.array.shape, np.uint8), 8) for plane in source]
-        picture = Picture(source, reconstruction, self._motion(source[0]) if self.pictures else None, self._qp)
+        picture = Picture(
+            source, reconstruction, self._motion(source[0], frame.index) if self.pictures else None, self._qp
+        )
         payload = picture.encode(headers.slice_header(self.pictures))
         if self.pictures:
             data = headers.nal_unit(headers.P_SLICE, payload)
-            motion = self._track.pair.motion
+            self.track.search.finish(self.track.pair)
+            motion = self.track.pair.motion
             self.points += motion["points"].sum() / motion.size
             self.subpel_points += motion["subpel_points"].sum() / motion.size
         else:
@@ -94,9 +97,9 @@ class Encoder:
         self._file.write(bytes([level]))
         return level
 
-    def _motion(self, luma: Plane) -> Motion:
-        track = self._track
-        pair = track.begin(luma, self._reference[0])
+    def _motion(self, luma: Plane, index: int) -> Motion:
+        track = self.track
+        pair = track.begin(luma, self._reference[0], (index, index - 1))
         block, order = Block(pair), track.search.prepare(pair)
         # A search with an order of its own cannot wait for each macroblock to be coded, so it runs first.
         if order is not None:

@@ -13,6 +13,7 @@ from motiontool.io.results.folder import file_stem
 from motiontool.reports.content import Curve, Curves, Plot, Point, Section, TradeOff
 from motiontool.reports.tables import comparison_table
 
+TITLE = "Motion search comparison"
 MAX_PLOTTED_FRAMES = 1000
 CAP_NOTE = " The PSNR leaves out perfect frames. Loss and the plots count each as better than any other frame."
 
@@ -22,7 +23,10 @@ def comparison_sections(jobs: list[Job], results: list[Result]) -> list[Section]
     means = means_of(results)
     scope = f"Means over {len(sequences)} sequences" if len(sequences) > 1 else "".join(sequences)
     by_points = [Point(row.algorithm, row.points_per_block, row.psnr_y_capped) for row in means]
-    by_time = [Point(row.algorithm, 1000 * row.search_seconds / row.frames, row.psnr_y_capped) for row in means]
+    by_time = [
+        Point(row.algorithm, 1000 * row.search_seconds / row.frames, row.psnr_y_capped, bool(row.compiled))
+        for row in means
+    ]
     overview = Section(
         "Overview",
         f"{scope}. PSNR is that of the luma prediction, and points are per block. Loss and percent are against "

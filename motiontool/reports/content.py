@@ -19,6 +19,7 @@ class Point(NamedTuple):
     label: str
     cost: float
     quality: float
+    is_comparable: bool = True
 
 
 class Curves(NamedTuple):

@@ -95,7 +95,7 @@ def pareto_front(points: Sequence[Point]) -> list[Point]:
     """The points that no other beats on both cost and quality, cheapest first."""
     front: list[Point] = []
     for point in sorted(points, key=lambda point: (point.cost, -point.quality)):
-        if not front or point.quality > front[-1].quality or point[1:] == front[-1][1:]:
+        if not front or point.quality > front[-1].quality or point[1:3] == front[-1][1:3]:
             front.append(point)
     return front
 
@@ -108,12 +108,15 @@ def trade_off_figure(title: str, points: Sequence[Point], cost_label: str) -> Fi
     axes.set_title(title, loc="left", weight="bold")
     if not points:
         return figure
-    front = pareto_front(points)
+    front = pareto_front([point for point in points if point.is_comparable])
     span = max(point.cost for point in points) / min(point.cost for point in points)
     if span > 5:
         axes.set_xscale("log")
         _plain_log_ticks(axes.xaxis, span)
-    axes.scatter([point.cost for point in points], [point.quality for point in points], 22, "#777777")
+    for is_comparable, fill, label in ((True, "#777777", None), (False, "white", "Not compiled: time not comparable")):
+        if chosen := [point[1:3] for point in points if point.is_comparable == is_comparable]:
+            x, y = np.transpose(chosen)
+            axes.scatter(x, y, s=22, c=fill, edgecolors="#777777", label=label)
     costs, qualities = [point.cost for point in front], [point.quality for point in front]
     axes.step(costs, qualities, "o-", where="post", color=COLOURS[1], ms=6, lw=1.2, label="Pareto front")
     axes.margins(0.09)
@@ -126,7 +129,7 @@ def _label_points(axes: Axes, points: Sequence[Point], bold: int) -> None:
     """Puts each label in the nearest free spot around its point."""
     axes.autoscale_view()
     to_points = 72 / axes.figure.dpi
-    places = axes.transData.transform([point[1:] for point in points]) * to_points
+    places = axes.transData.transform([point[1:3] for point in points]) * to_points
     left, bottom, right, top = np.array(axes.bbox.extents) * to_points
     taken = [(x, y, 3.0, 3.0) for x, y in places]
     for number, (point, (x, y)) in enumerate(zip(points, places, strict=True)):

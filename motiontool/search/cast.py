@@ -40,7 +40,9 @@ class Cast(Search):
 
     def prepare(self, pair: Pair) -> None:
         follows_cut = self.is_cut
-        difference = pair.current.absolute_error(pair.reference) / (pair.width * pair.height << pair.depth - 8)
+        difference = pair.current_plane.absolute_error(pair.reference_plane) / (
+            pair.width * pair.height << pair.depth - 8
+        )
         self.is_cut = difference > self.cut_threshold  # Equation 7.
 
         previous = None if follows_cut or self.is_cut else pair.previous_motion

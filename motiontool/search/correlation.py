@@ -13,10 +13,10 @@ def correlation_peaks(pair: Pair, side: int, count: int) -> NDArray[np.intp]:
     shifts = shifts[np.argsort(np.abs(shifts).sum(axis=1), kind="stable")]  # The shortest vector keeps a tie.
     places = shifts[:, 1] % side * side + shifts[:, 0] % side
     taper = np.outer(*[np.hanning(side + 2)[1:-1]] * 2).astype(np.float32)
-    rim = ((side - pair.size) // 2, (side + pair.size) // 2)
+    rim = ((side - pair.size) // 2, (side + pair.size + 1) // 2)
     windows = [
         np.lib.stride_tricks.sliding_window_view(np.pad(plane.array, rim, "edge"), (side, side))
-        for plane in (pair.current, pair.reference)
+        for plane in (pair.current_plane, pair.reference_plane)
     ]
 
     peaks = np.empty((pair.rows, pair.cols, min(count, len(shifts)), 2), np.intp)

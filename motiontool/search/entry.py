@@ -6,10 +6,8 @@ import importlib
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
-from motiontool.core.block import Block
 from motiontool.core.parameter import Parameter, Value
-from motiontool.core.scan import CompiledFunction, PythonFunction, Search
-from motiontool.errors import plugin_error
+from motiontool.core.scan import CompiledFunction, Search
 
 Fidelity = Literal["verified", "as-published", "reconstructed", "original", "plug-in"]
 
@@ -32,10 +30,13 @@ class Entry(NamedTuple):
     independent: bool = False
     sad_only: str = ""
     fingerprint: str = ""
+    is_compiled: bool = True
 
     def create(self, parameters: dict[str, Value]) -> Search:
         if callable(self.code):
-            return PythonFunction(_guarded(self.code, parameters))
+            from motiontool.search.plugins.adapter import Plugin
+
+            return Plugin(self.code, parameters, self.is_compiled)
         module, name = _locate(self.code)
         code = getattr(module, name)
         if isinstance(code, type):
@@ -61,17 +62,3 @@ class Entry(NamedTuple):
 def _locate(code: str) -> tuple[Any, str]:
     module, name = code.split(":")
     return importlib.import_module(f"motiontool.search.{module}"), name
-
-
-def _file_of(function: object) -> str:
-    return getattr(getattr(function, "__code__", None), "co_filename", "")
-
-
-def _guarded(function: Callable[..., object], parameters: dict[str, Value]) -> Callable[[Block], None]:
-    def search(block: Block) -> None:
-        try:
-            function(block, **parameters)
-        except (Exception, SystemExit) as error:
-            raise plugin_error(error, _file_of(function)) from error
-
-    return search

@@ -52,7 +52,7 @@ class SuccessiveElimination(Search):
 
 def comes_before_best(block: Block, dx: int, dy: int) -> bool:
     """In full search's order."""
-    return not block.best_is(0, 0) and (dy < block.dy or (dy == block.dy and dx < block.dx))
+    return (block.dx != 0 or block.dy != 0) and (dy < block.dy or (dy == block.dy and dx < block.dx))
 
 
 class MultilevelElimination(SuccessiveElimination):

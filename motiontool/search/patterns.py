@@ -1,30 +1,10 @@
 """The steps that searches are built from. A pattern is probed in a fixed order, which settles ties."""
 
 from motiontool.core.block import Block, Pattern
+from motiontool.search import offsets
 
-# . 2 .
-# 1 + 3
-# . 4 .
-SMALL_DIAMOND = Pattern((-1, 0), (0, -1), (1, 0), (0, 1))
-
-# 5 1 7
-# 3 + 4
-# 6 2 8
-SQUARE = Pattern((0, -1), (0, 1), (-1, 0), (1, 0), (-1, -1), (-1, 1), (1, -1), (1, 1))
-
-# . . 3 . .
-# . 2 . 4 .
-# 1 . + . 5
-# . 8 . 6 .
-# . . 7 . .
-LARGE_DIAMOND = Pattern((-2, 0), (-1, -1), (0, -2), (1, -1), (2, 0), (1, 1), (0, 2), (-1, 1))
-
-# . 2 . 4 .
-# . . . . .
-# 1 . + . 6
-# . . . . .
-# . 3 . 5 .
-HEXAGON = Pattern((-2, 0), (-1, -2), (-1, 2), (1, -2), (1, 2), (2, 0))
+SMALL_DIAMOND, SQUARE = Pattern(*offsets.SMALL_DIAMOND), Pattern(*offsets.SQUARE)
+LARGE_DIAMOND, HEXAGON = Pattern(*offsets.LARGE_DIAMOND), Pattern(*offsets.HEXAGON)
 
 
 def small_diamond(block: Block, x: int, y: int, step: int) -> None:

@@ -20,7 +20,7 @@ from motiontool.search.entry import Entry
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
-    from motiontool.search.plugin_source import PluginSource
+    from motiontool.search.plugins.source import PluginSource
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -47,18 +47,24 @@ def find(name: str) -> Entry:
 
 
 def register_search(
-    name: str, *, title: str | None = None, reference: str = "plug-in", revision: int = 1
+    name: str, *, title: str | None = None, reference: str = "plug-in", revision: int = 1, compiled: bool = False
 ) -> Callable[[Function], Function]:
-    """A decorator that makes `function(block, ...)` a search. Its further arguments become its parameters."""
+    """A decorator that makes a search of `function(block, ...)`, or of a class with `search(self, block)`.
+
+    The function's further arguments, or those of the class, become its parameters. `compiled` asks for machine code.
+    """
     if not isinstance(name, str):
         raise InputTypeError('register_search needs a name. Write @motiontool.register_search("name").')
     if not re.fullmatch(r"[a-z0-9][a-z0-9_.+-]*", name) or name == "all":
         raise InputError(f"'{name}' cannot name a search. Use lower-case letters, digits, '-' and '_'.")
 
     def register(function: Function) -> Function:
-        arguments = list(inspect.signature(function).parameters.values())[1:]
+        is_class = isinstance(function, type)
+        if is_class and not callable(getattr(function, "search", None)):
+            raise InputError(f"The class of '{name}' has no method search(self, block). Add one.")
+        arguments = list(inspect.signature(function).parameters.values())[0 if is_class else 1 :]
         parameters = tuple(_parameter(argument, name) for argument in arguments)
-        _add(Entry(name, title or name, function, "plug-in", reference, parameters, revision))
+        _add(Entry(name, title or name, function, "plug-in", reference, parameters, revision, is_compiled=compiled))
         return function
 
     return register
@@ -77,7 +83,7 @@ def _parameter(argument: inspect.Parameter, search: str) -> Parameter:
 @contextmanager
 def plugins_loaded(plugins: Iterable[PluginSource]) -> Iterator[None]:
     """Their searches are known within this context and thread alone. Each file must register at least one."""
-    from motiontool.search.plugin_source import running
+    from motiontool.search.plugins.source import running
 
     with ExitStack() as stack:
         stack.callback(_private.reset, _private.set(dict(_known())))
@@ -121,7 +127,7 @@ def _load_installed(wanted: str | None = None) -> None:
 @functools.cache
 def _installed(point: EntryPoint) -> Entry:
     """A module is imported once, so its fingerprint is taken then."""
-    from motiontool.search.plugin_source import read_plugin
+    from motiontool.search.plugins.source import read_plugin
 
     function = point.load()
     if point.name not in _known():

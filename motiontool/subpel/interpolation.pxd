@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport uint8_t, uint16_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t
 
 from motiontool.core.block cimport Block
 from motiontool.core.kernels cimport MT_MAX_BLOCK
@@ -25,7 +25,7 @@ cdef class Interpolator:
     cdef bint find_pair(self, int x, int y, int w, int h, Area *pair) noexcept nogil
     cdef Area between(self, int step, int x, int y, int w, int h, Buffer *buffer) noexcept nogil
     cdef Area filtered(self, int x, int y, int w, int h, uint8_t *target, Py_ssize_t stride) noexcept nogil
-    cpdef void probe(self, Block block, int fine_dx, int fine_dy) noexcept nogil
+    cpdef int64_t probe(self, Block block, int fine_dx, int fine_dy) noexcept nogil
     cpdef void measure(self, Block block) noexcept nogil
 
 

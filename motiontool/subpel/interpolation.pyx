@@ -6,6 +6,7 @@ from libc.string cimport memcpy, memset
 
 import numpy as np
 
+from motiontool.core.block cimport UNREACHABLE
 from motiontool.core.kernels cimport mt_filter
 from motiontool.core.plane cimport address
 
@@ -92,12 +93,13 @@ cdef class Interpolator:
             self.plane.kernels.filter(target, stride, source, area.stride, w, h, &taps, (1 << self.plane.depth) - 1)
         return Area(target, stride)
 
-    cpdef void probe(self, Block block, int fine_dx, int fine_dy) noexcept nogil:
-        """Offers the block a position between pixels, if that lies in its window."""
+    cpdef int64_t probe(self, Block block, int fine_dx, int fine_dy) noexcept nogil:
+        """Offers the block a position between pixels, if that lies in its window. Returns its cost."""
         cdef Buffer buffer
         if block.pair.target is self.plane and block.allows_fine(fine_dx, fine_dy):
             area = self.predict(8 * block.x + fine_dx, 8 * block.y + fine_dy, block.width, block.height, &buffer)
-            block.accept_fine(fine_dx, fine_dy, block.measure(area.data, area.stride))
+            return block.accept_fine(fine_dx, fine_dy, block.measure(area.data, area.stride))
+        return UNREACHABLE
 
     cpdef void measure(self, Block block) noexcept nogil:
         """Finds the true distortion at the block's final vector."""

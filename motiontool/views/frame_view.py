@@ -21,11 +21,12 @@ from motiontool.search.spec import Spec
 class FrameView(NamedTuple):
     source: str
     current: Frame
-    prediction: Frame
+    prediction: Frame | None
     table: Table
     diagnostics: dict[str, Any]
     trace: Trace | None = None
     side: int | None = None
+    search: str = ""
 
     @property
     def block(self) -> int:
@@ -44,8 +45,10 @@ def searched_views(
     estimator = Estimator(spec, threads, watched)
     for step in checked_steps(sequence, estimator):
         if (result := step.result()) and step.estimate:
-            field, table, _, trace = step.estimate
-            yield FrameView(spec.label, step.frame, result.prediction, table, field.diagnostics, trace, field.block)
+            field, table, _, trace, _ = step.estimate
+            yield FrameView(
+                spec.label, step.frame, result.prediction, table, field.diagnostics, trace, field.block, spec.entry.name
+            )
 
 
 def stored_views(sequence: Sequence, vectors: VectorFile) -> Iterator[FrameView]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from PIL import Image, ImageDraw
 
 from motiontool.analysis.metrics import mean_squared_error, psnr
 from motiontool.core.field import row_at_each_pixel
-from motiontool.errors import InputError
+from motiontool.core.frame import Frame
+from motiontool.errors import InputError, suggest
 from motiontool.io.clips.colour import to_rgb
 from motiontool.search.cast_analysis import REGION_NAMES
 from motiontool.search.catme_analysis import CLASS_NAMES
@@ -20,10 +22,14 @@ from motiontool.views.frame_view import FrameView
 
 ARROW, OUTLINE = (255, 225, 60), (0, 0, 0)
 FARTHER, OPPOSITE = (255, 120, 200), (80, 230, 255)
-CLASS_COLOURS = {
-    "class": ((213, 94, 0), (240, 228, 66), (0, 114, 178)),
-    "region": ((0, 114, 178), (213, 94, 0), (240, 228, 66)),
+# Okabe and Ito's colours.
+RED, YELLOW, BLUE = (213, 94, 0), (240, 228, 66), (0, 114, 178)
+CLASS_COLOURS = (BLUE, RED, YELLOW, (0, 158, 115), (204, 121, 167), (86, 180, 233), (230, 159, 0), (255, 255, 255))
+PAPERS_CLASSES: dict[tuple[str, str], tuple[Sequence[str], Sequence[canvas.Colour]]] = {
+    ("catme", "class"): (CLASS_NAMES, (RED, YELLOW, BLUE)),
+    ("cast", "region"): (REGION_NAMES, CLASS_COLOURS),
 }
+VIEWS = ("arrows", "flow", "residual", "cost", "points", "classes", "panel")
 SMOOTHING = 2
 
 
@@ -44,8 +50,8 @@ def wheel_colours(dx: NDArray[Any], dy: NDArray[Any]) -> NDArray[np.uint8]:
 class Painter:
     """Each public method is a view. Colour scales only ever widen, so that a clip's frames can be compared."""
 
-    def __init__(self, zoom: int | None, full_range: bool) -> None:
-        self._zoom, self._full_range = zoom or 0, full_range
+    def __init__(self, zoom: int | None, full_range: bool, diagnostic: str | None = None) -> None:
+        self._zoom, self._full_range, self._diagnostic = zoom or 0, full_range, diagnostic
         self._tops: dict[str, float] = {}
 
     def arrows(self, shown: FrameView) -> Image.Image:
@@ -83,7 +89,7 @@ class Painter:
 
     def residual(self, shown: FrameView) -> Image.Image:
         limit = 64 << (shown.current.depth - 8)
-        difference = shown.current.y.astype(np.int32) - shown.prediction.y
+        difference = shown.current.y.astype(np.int32) - _prediction(shown).y
         picture = self._enlarged(shown, canvas.coloured(0.5 + difference / (2 * limit), "gray"))
         key = canvas.scale_key("gray", f"-{limit}", f"+{limit}", "Frame minus prediction, luma")
         return canvas.framed(picture, self._caption(shown, "residual"), key)
@@ -95,18 +101,28 @@ class Painter:
         return self._heat_map(shown, "points", "Search points of each block")
 
     def classes(self, shown: FrameView) -> Image.Image:
-        kind = next((kind for kind in CLASS_COLOURS if kind in shown.diagnostics), None)
-        if kind is None:
-            raise InputError(f"{shown.source} does not classify blocks. Use --view classes with -a catme or -a cast.")
-        grid, colours = shown.diagnostics[kind], CLASS_COLOURS[kind]
+        name = self._diagnostic_of(shown)
+        grid = np.asarray(shown.diagnostics[name])
+        key: Image.Image
+        if grid.dtype.kind in "bui" and 0 <= grid.min() <= grid.max() < len(CLASS_COLOURS):
+            count = int(max(self._tops.get(name, 0), grid.max() + 1))
+            self._tops[name] = count
+            names, colours = PAPERS_CLASSES.get(
+                (shown.search, name), ([f"{name} {n}" for n in range(count)], CLASS_COLOURS)
+            )
+            tint, key = np.array(colours, np.uint8)[grid.astype(int)], canvas.swatch_key(names, colours[: len(names)])
+        else:
+            values = np.nan_to_num(grid.astype(float), posinf=0, neginf=0)
+            low, high = values.min(), values.max()
+            tint = canvas.coloured((values - low) / (high - low or 1), "viridis")
+            key = canvas.scale_key("viridis", f"{low:.4g}", f"{high:.4g}", name)
         height, width = shown.current.y.shape
-        tint = np.array(colours, np.uint8)[grid].repeat(shown.block, 0).repeat(shown.block, 1)[:height, :width]
-        key = canvas.swatch_key(CLASS_NAMES if kind == "class" else REGION_NAMES, colours)
-        caption = self._caption(shown, "a cut" if shown.diagnostics.get("cut") else "classes")
+        tint = tint.repeat(shown.block, 0).repeat(shown.block, 1)[:height, :width]
+        caption = self._caption(shown, "a cut" if np.any(shown.diagnostics.get("cut")) else "classes")
         return canvas.framed(self._tinted(shown, tint, 0.5), caption, key)
 
     def panel(self, shown: FrameView) -> Image.Image:
-        prediction = self._enlarged(shown, to_rgb(shown.prediction, self._full_range))
+        prediction = self._enlarged(shown, to_rgb(_prediction(shown), self._full_range))
         key = canvas.text_key("The reference, moved block by block.")
         views = [self.arrows(shown), canvas.framed(prediction, self._caption(shown, "prediction"), key)]
         views += [self.flow(shown), self.residual(shown)]
@@ -146,11 +162,32 @@ class Painter:
         self._zoom = self._zoom or automatic_zoom(width, height, shown.block)
         return Image.fromarray(rgb).resize((width * self._zoom, height * self._zoom), method)
 
+    def _diagnostic_of(self, shown: FrameView) -> str:
+        names = [name for name, value in shown.diagnostics.items() if np.ndim(value)]
+        if not names:
+            raise InputError(
+                f"{shown.source} does not classify blocks. Use --view classes with catme, cast, or a search that "
+                "puts an array into pair.diagnostics."
+            )
+        if self._diagnostic and self._diagnostic not in names:
+            raise InputError(
+                f"{shown.source} has no diagnostic '{self._diagnostic}'. {suggest(self._diagnostic, names)}"
+            )
+        return self._diagnostic or next((name for name in ("class", "region") if name in names), names[0])
+
     def _caption(self, shown: FrameView, view: str) -> str:
-        quality = psnr(
-            mean_squared_error(shown.current.y, shown.prediction.y, shown.current.depth), shown.current.depth
+        caption, current = f"{shown.source}, frame {shown.current.index}: {view}.", shown.current
+        if shown.prediction is None:
+            return caption
+        return (
+            f"{caption} {psnr(mean_squared_error(current.y, shown.prediction.y, current.depth), current.depth):.2f} dB"
         )
-        return f"{shown.source}, frame {shown.current.index}: {view}. {quality:.2f} dB"
+
+
+def _prediction(shown: FrameView) -> Frame:
+    if shown.prediction is None:
+        raise InputError("This view shows the prediction. Pass the picture that the field points into as reference.")
+    return shown.prediction
 
 
 def _draw_arrow(draw: ImageDraw.ImageDraw, start: complex, vector: complex, colour: canvas.Colour, width: int) -> None:

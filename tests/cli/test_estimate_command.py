@@ -158,7 +158,7 @@ def test_estimate_imports_nothing_heavy():
     lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
     imported = {line.split("|")[-1].strip().split(".")[0] for line in lines}
     assert "numpy" in imported
-    assert not imported & {"rich", "tqdm", "imageio", "PIL", "av", "matplotlib", "jinja2", "distributed"}
+    assert not imported & {"rich", "tqdm", "imageio", "PIL", "av", "matplotlib", "jinja2", "distributed", "numba"}
 
 
 @pytest.mark.parametrize("command", COMMANDS)

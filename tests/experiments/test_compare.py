@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from helpers import DEMO, TOOL, noise, refusal, rows_of, run, run_json, save, wait_for, y4m_bytes
+from helpers import DEMO, ROOT, TOOL, noise, refusal, rows_of, run, run_json, save, wait_for, y4m_bytes
 from motiontool.reports.content import Point
 from motiontool.reports.plots import pareto_front
 from motiontool.search.catalogue import BUILT_IN
@@ -52,7 +52,8 @@ def test_the_tables_agree_with_estimate():
     full, diamond = rows = rows_of(OUT / "results.csv")
     assert ",".join(full) == (
         "sequence,algorithm,frames,psnr_y_mean,psnr_y_pooled,psnr_loss,points_per_block,points_percent,mv_bits,"
-        "search_seconds,subpel_points_per_block,perfect_frames,psnr_y_capped"
+        "search_seconds,subpel_points_per_block,perfect_frames,psnr_y_capped,extra_points_per_block,"
+        "search_seconds_spread,compiled"
     )
     for row in rows:
         alone = run_json("estimate", DEMO, "-a", row["algorithm"])
@@ -131,7 +132,7 @@ def test_an_experiment_file(encoding):
         ("algorithms", "algoritms", "Did you mean 'algorithms'"),
         ("frames = 3", 'frames = "3"', "Give a whole number"),
         ("range = 4", "rang = 4", "Did you mean 'range'"),
-        ("[8, 16]", "[8, 17]", "block cannot be '17'"),
+        ("[8, 16]", "[8, 129]", "block cannot be '129'"),
         ("[8, 16]", "[]", "at least one value"),
         ('"raw"', "raw", "line 12"),
         ('"demo.y4m"', '"gone.y4m"', "gone.y4m: no such file"),
@@ -329,6 +330,8 @@ def test_plugins_of_one_name_share_a_worker_and_a_stopped_scheduler_is_named():
         for user, reach in (("a", 1), ("b", 2)):
             summary = run_json("compare", DEMO, *reaching(user, reach), "-a", "mine", "--scheduler", address)
             assert summary["results"][0]["points_per_block"] == (2 * reach + 1) ** 2
+        remote = ["compare", DEMO, "--plugin", ROOT / "examples/asr.py", "-a", "asr,my-asr", "--scheduler", address]
+        assert run_json(*remote)["results"][1]["psnr_loss"] == 0
         command = [*TOOL, "compare", DEMO, "--plugin", save("slow.py", PLUGIN), "-a", "slow,slow:number=1", "-q"]
         with subprocess.Popen([*command, "--scheduler", address], stderr=subprocess.PIPE, text=True) as tool:
             wait_for(lambda: list(Path().glob("started-*")))
@@ -344,3 +347,8 @@ def test_a_scheduler_of_another_version_is_named():
     with dask_cluster(0, pretence) as (address, _):
         message = run("compare", DEMO, "--scheduler", address, "-q", code=3).stderr
     assert (message.count("\n"), "another version of Dask, 1.0" in message) == (1, True)
+
+
+def test_a_flag_beats_the_input_table():
+    save("plan.toml", f"sequence = [{str(DEMO)!r}]\n[input]\nframes = 3")
+    assert run_json("compare", "plan.toml", "-a", "ds", "--frames", 5)["results"][0]["frames"] == 4

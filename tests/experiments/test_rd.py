@@ -131,3 +131,9 @@ def test_points_are_a_mean_over_the_predicted_pictures():
         "results"
     ]
     assert (row["points_per_block"], row["subpel_points_per_block"]) == (19 * 19, pytest.approx(8, abs=0.5))
+
+
+def test_a_curves_span_is_its_lowest_and_highest_rate():
+    summary = run_json("rd", save("a.y4m", y4m_bytes(pan())), "--qp", "30,40,20", "-o", "out")
+    rates = [row["kbps"] for row in summary["results"]]
+    assert (summary["deltas"][0]["lowest_kbps"], summary["deltas"][0]["highest_kbps"]) == (rates[1], rates[2])

@@ -63,7 +63,7 @@ def stored_run(name, errors):
     spec = parse_spec("fs:range=0")
     with open_sequence(save("clip.y4m", y4m_bytes([frame.reshape(16, 16) for frame in clip]))) as sequence:
         summary = run_estimate(sequence, spec, folder=Path(f"{name}-job"), write=("frames", "checksums"))
-    job = Job(Clip("clip", {}, sequence, 0), spec, type("Slot", (), {"folder": Path(f"{name}-job")}), summary)
+    job = Job(Clip("clip", {}, sequence, 0), spec, folder=Path(f"{name}-job"), summary=summary)
     with ResultFolder(Path(name), "compare", ()) as folder:
         write_tables(folder, [job], results_of([job], Plan([], [spec], (), [])))
         header = {"format": 1, "tool": "motiontool", "command": "compare", "sequences": {"clip": summary["input"]}}

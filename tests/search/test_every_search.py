@@ -27,7 +27,7 @@ def cases(draw):
             clip = [(frame & 1) * frame.dtype.type((1 << depth) - 1) for frame in clip]
     options = {
         "depth": depth,
-        "block": draw(st.sampled_from([4, 8, 16, 32, 64])),
+        "block": draw(st.sampled_from([4, 5, 8, 9, 12, 16, 16, 24, 31, 32, 64, 128])),
         "search_range": draw(st.sampled_from([0, 1, 2, 5, 7, 16, 33])),
         "border": draw(st.sampled_from(["inside", "extend"])),
     }
@@ -122,7 +122,8 @@ def test_compensation_helps_on_a_moving_clip(name):
 
 
 @pytest.mark.parametrize(
-    ("shape", "block", "search_range"), [((1, 1), 64, 1024), ((3, 300), 4, 40), ((131, 5), 64, 256)]
+    ("shape", "block", "search_range"),
+    [((1, 1), 64, 1024), ((3, 300), 4, 40), ((131, 5), 64, 256), ((140, 150), 128, 9)],
 )
 @pytest.mark.parametrize("border", ["inside", "extend"])
 def test_extreme_options(name, shape, block, search_range, border):

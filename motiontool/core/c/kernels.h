@@ -22,7 +22,7 @@
 #define MT_INLINE static __forceinline
 #endif
 
-#define MT_MAX_BLOCK 64
+#define MT_MAX_BLOCK 128
 
 /* Asks for `count` bytes ahead of their use. The address need not be valid. */
 static inline void mt_prefetch(const uint8_t *base, ptrdiff_t offset, int count) {

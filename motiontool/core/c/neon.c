@@ -5,7 +5,7 @@
 
 #include "samples.h"
 
-/* Up to 64 rows of 16, so that the 16-bit lanes cannot overflow. */
+/* Up to 128 rows of 16, so that the 16-bit lanes cannot overflow. */
 MT_INLINE int64_t sad_16_wide(COST_PARAMS) {
     uint16x8_t sum = vdupq_n_u16(0);
     for (int y = 0; y < h; y++, a += a_stride, b += b_stride) sum = vpadalq_u8(sum, vabdq_u8(vld1q_u8(a), vld1q_u8(b)));

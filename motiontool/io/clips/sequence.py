@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import islice
 from numbers import Integral
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, Self, TypeAlias, overload
 
 import numpy as np
 
@@ -36,7 +36,7 @@ SUSPECT_DEPTH = 14
 
 
 class Sequence:
-    """An open clip. Iterating reads the chosen frames one at a time; a file can be iterated again.
+    """An open clip. Iterating reads the chosen frames one at a time; a file can be iterated again, and indexed.
 
     `size` is (width, height) after cropping, and `count` the number of frames to come, where known.
     """
@@ -69,15 +69,49 @@ class Sequence:
             raise self._no_frames()
 
     def __iter__(self) -> Iterator[Frame]:
-        pixel_format = self.info.format
-        index = None
-        for index, planes in enumerate(islice(self._source.read(self._start), self._limit), self._start):
+        frame = None
+        for frame in self._frames_from(0):
+            yield frame
+        if frame is None:
+            raise self._no_frames()
+
+    @overload
+    def __getitem__(self, place: int) -> Frame: ...
+    @overload
+    def __getitem__(self, place: slice) -> list[Frame]: ...
+    def __getitem__(self, place: int | slice) -> Frame | list[Frame]:
+        """Places count within the chosen frames. A compressed clip is decoded from its start each time."""
+        if not all(path.is_file() for path in self.paths) or self.name == "standard input":
+            raise InputTypeError(f"{self.name} is a pipe, so its frames come only in order. Iterate over it.")
+        parts = (place.start or 0, place.stop or 0, place.step or 1) if isinstance(place, slice) else (place,)
+        count = self.count or (sum(1 for _ in self) if min(parts) < 0 else self._limit or MAX_FRAMES)
+        places = range(count)[place]
+        wanted = places if isinstance(places, range) else range(places, places + 1)
+        rising = wanted if wanted.step > 0 else wanted[::-1]
+        frames = (
+            list(islice(self._frames_from(rising[0]), 0, rising[-1] - rising[0] + 1, rising.step)) if rising else []
+        )
+        if isinstance(place, slice):
+            return frames if wanted.step > 0 else frames[::-1]
+        if not frames:
+            raise IndexError(f"{self.name} has no frame {place}")
+        return frames[0]
+
+    def __len__(self) -> int:
+        if self.count is None:
+            raise TypeError(f"The length of {self.name} is known only once it has been read.")
+        return self.count
+
+    def __bool__(self) -> bool:
+        return True
+
+    def _frames_from(self, place: int) -> Iterator[Frame]:
+        pixel_format, first = self.info.format, self._start + place
+        for index, planes in enumerate(islice(self._source.read(first), self._limit and self._limit - place), first):
             y, *chroma = self._as_yuv(planes, index)
             u, v = chroma or (None, None)
             frame = Frame(y, u, v, index, pixel_format.depth, pixel_format.chroma_shift)
             yield self._crop.apply(frame) if self._crop else frame
-        if index is None:
-            raise self._no_frames()
 
     def __enter__(self) -> Self:
         return self

@@ -91,6 +91,10 @@ class CsvReader:
             raise self.error(f"{column} is {written[:40]!r}, which is not a number", "Write it plainly, as in -12.5.")
         return float(text)
 
+    def number_or_nan(self, cells: list[str], column: str) -> float:
+        """An empty cell is NaN, which is how pandas and spreadsheets write one."""
+        return self.number(cells, column) if cells[self.columns[column]].strip() else math.nan
+
     def whole_number(self, cells: list[str], column: str) -> int:
         written = cells[self.columns[column]].strip()
         if GROUPED.fullmatch(written):

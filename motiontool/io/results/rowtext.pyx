@@ -3,6 +3,7 @@
 
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.math cimport fabs, llround
+from libc.stdio cimport snprintf
 from libc.stdlib cimport free, malloc
 
 from motiontool.core.table cimport Row
@@ -12,7 +13,7 @@ cdef enum:
 
 
 def format_rows(const double[:, :] cells, bytes delimiter=b","):
-    """Whole numbers have no point; others have up to six decimals."""
+    """Whole numbers have no point; others have up to six decimals. NaN is an empty cell."""
     cdef char separator = delimiter[0]
     cdef char *text = <char *>malloc(cells.shape[0] * cells.shape[1] * MAX_CELL_BYTES + 1)
     cdef char *end = text
@@ -23,8 +24,6 @@ def format_rows(const double[:, :] cells, bytes delimiter=b","):
         with nogil:
             for row in range(cells.shape[0]):
                 for col in range(cells.shape[1]):
-                    if not fabs(cells[row, col]) < 1e18:
-                        raise ValueError(f"cannot format {cells[row, col]}")
                     end = put_number(end, cells[row, col])
                     end[0] = separator if col + 1 < cells.shape[1] else c"\n"
                     end += 1
@@ -59,6 +58,8 @@ def format_vectors(const Row[::1] rows, long long frame):
 
 
 cdef inline char *put_number(char *end, double value) noexcept nogil:
+    if not fabs(value) < 1e18:
+        return end if value != value else end + snprintf(end, MAX_CELL_BYTES, "%g", value)
     if value < 0:
         end[0] = c"-"
         end += 1

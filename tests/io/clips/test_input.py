@@ -11,6 +11,7 @@ import motiontool
 from helpers import (
     DATA,
     DEMO,
+    decoded_by_ffmpeg,
     ffmpeg,
     noise,
     planes_of,
@@ -278,3 +279,9 @@ def test_without_pyav_the_message_gives_the_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "av", None)
     monkeypatch.delitem(sys.modules, "motiontool.io.clips.video", raising=False)
     assert 'pip install "motiontool[video]"' in refusal("info", save("a.mp4", b"\0\0\0\x18ftypisom"))
+
+
+def test_a_crop_of_422_keeps_every_chroma_row():
+    clip = save("a_qcif.yuv", converted(DEMO, "yuv422p", "-frames:v", 1))
+    source = ["-f", "rawvideo", "-s", "qcif", "-pix_fmt", "yuv422p", "-i", clip]
+    assert planes_of(clip, pix_fmt="422", crop="32x16+8+5") == decoded_by_ffmpeg(*source, "-vf", "crop=32:16:8:5")

@@ -1,19 +1,21 @@
-"""The functions of the public API: they check their arguments and hand over to the library."""
+"""Searching, compensating and measuring arrays."""
 
 from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Unpack, overload
+from typing import Any, Unpack, overload
 
 import numpy as np
 
+from motiontool.analysis import metrics
 from motiontool.analysis.compensation import predict_frame
 from motiontool.analysis.estimator import Estimator
 from motiontool.analysis.pipeline import FrameResult, steps
+from motiontool.api.arguments import alike, is_rgb, references_of, to_frame
 from motiontool.core.field import Field
-from motiontool.core.frame import Frame, Samples, as_frame
-from motiontool.core.settings import MAX_OFFSET, SearchOptions
+from motiontool.core.frame import Frame, Samples
+from motiontool.core.settings import SearchOptions
 from motiontool.errors import InputError, InputTypeError
 from motiontool.io.clips.sequence import Sequence
 from motiontool.search.spec import parse_spec
@@ -30,14 +32,19 @@ def estimate(
 ) -> Field:
     """Finds where each block of `current` lies in `reference`.
 
-    The pictures are 2-D uint8 or uint16 arrays, or frames. Several references go in a mapping by their offset
+    The pictures are uint8 or uint16 arrays, grey or RGB, or frames. Several references go in a mapping by their offset
     from `current`, as in {-1: previous, 1: following}. `algorithm` is a SPEC, such as "arps:zmp=1". `depth`
     says how many bits of a uint16 are in use, which scales thresholds and clips interpolation.
     """
     estimator = Estimator(parse_spec(algorithm, options), threads)
-    return estimator.estimate(
-        as_frame(current, "current", depth), _references(reference, -estimator.settings.distance, depth)
-    ).field
+    frame, references = (
+        to_frame(current, "current", depth),
+        references_of(reference, -estimator.settings.distance, depth),
+    )
+    if not isinstance(current, Frame):  # Arrays have no numbers, so the earliest counts as frame 0.
+        frame = dataclasses.replace(frame, index=-min(0, *references))
+        references = {ref: dataclasses.replace(item, index=frame.index + ref) for ref, item in references.items()}
+    return estimator.estimate(frame, references).field
 
 
 @overload
@@ -50,7 +57,7 @@ def compensate(
     """The prediction that `field` makes from `reference`: an array from arrays, a frame from frames."""
     if not isinstance(field, Field):
         raise InputTypeError(f"Expected the Field that estimate() returns, but got {type(field).__name__}.")
-    references = _references(reference, field.ref, field.depth if field.precision > 1 else None)
+    references = references_of(reference, field.ref, field.depth if field.precision > 1 else None)
     offset, frame = next(iter(references.items()))
     if frame.y.shape != (field.height, field.width):
         raise InputError(
@@ -64,23 +71,13 @@ def compensate(
         raise InputError(
             f"The field also uses the references at {sorted(missing)}. Pass a mapping from offset to picture."
         )
+    pictures: Mapping[int, Any] = reference if isinstance(reference, Mapping) else {offset: reference}
+    given = pictures[offset]
+    if is_rgb(given):  # Each channel moves as luma does.
+        channels = ({ref: pictures[ref][..., number] for ref in pictures} for number in range(given.shape[2]))
+        return np.stack([compensate(planes, field) for planes in channels], axis=-1)
     prediction = predict_frame(references, table, frame.index - offset, field.filter)
-    given = reference[offset] if isinstance(reference, Mapping) else reference
     return prediction if isinstance(given, Frame) else prediction.y
-
-
-def _references(
-    given: Samples | Frame | Mapping[int, Samples] | Mapping[int, Frame], main: int, depth: int | None
-) -> dict[int, Frame]:
-    """By offset: the main one first, then the nearest."""
-    if not isinstance(given, Mapping):
-        return {main: as_frame(given, "reference", depth)}
-    if not given or not all(isinstance(offset, int) and 0 < abs(offset) <= MAX_OFFSET for offset in given):
-        raise InputError(
-            f"References go by their offset from the current frame, such as -1, and at most {MAX_OFFSET} away."
-        )
-    offsets = sorted(given, key=lambda offset: (offset != main, abs(offset), offset))
-    return dict(zip(offsets, _alike((given[offset] for offset in offsets), depth), strict=True))
 
 
 def analyze(
@@ -93,23 +90,18 @@ def analyze(
 ) -> Iterator[FrameResult]:
     """Searches a clip frame by frame, and yields a result for each frame that has a reference.
 
-    `frames` is a sequence from `open_sequence`, or any iterable of frames or 2-D arrays.
+    `frames` is a sequence from `open_sequence`, or any iterable of frames or arrays.
     """
     if isinstance(frames, str) or not isinstance(frames, Iterable):
         raise InputTypeError(f"Expected frames, but got {type(frames).__name__}. Use open_sequence() on a file.")
     estimator = Estimator(parse_spec(algorithm, options), threads)
     # The caller may refill a buffer, or draw on a result, while its frame still serves as a reference.
-    own = frames if isinstance(frames, Sequence) else map(Frame.copy, _alike(frames, depth))
+    own = frames if isinstance(frames, Sequence) else map(Frame.copy, alike(frames, depth))
     results = filter(None, (step.result() for step in steps(own, estimator)))
     return (dataclasses.replace(result, current=result.current.copy()) for result in results)
 
 
-def _alike(pictures: Iterable[Frame | Samples], depth: int | None) -> Iterator[Frame]:
-    first = None
-    for index, picture in enumerate(pictures):
-        frame = as_frame(picture, f"frame {index}", depth, index)
-        layout = (frame.depth, [plane.shape for plane in frame.planes])
-        first = first or layout
-        if layout != first:
-            raise InputError(f"{frame!r} differs from the first frame. Give frames of one size and type.")
-        yield frame
+def psnr(a: Samples | Frame, b: Samples | Frame, *, depth: int | None = None) -> float:
+    """The PSNR between two pictures in dB, of their luma where they have colour. It is inf for equal ones."""
+    first, second = to_frame(a, "a", depth), to_frame(b, "b", depth)
+    return metrics.psnr(metrics.mean_squared_error(first.y, second.y, first.depth), first.depth)

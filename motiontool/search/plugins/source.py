@@ -19,7 +19,7 @@ from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec, PathFinder
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from motiontool.errors import InputError
+from motiontool.errors import PLUGIN_PACKAGE, InputError
 
 
 class Module(NamedTuple):
@@ -108,7 +108,7 @@ class _Importer:
     """Gives the plug-in its modules from memory, within a package of their own."""
 
     def __init__(self, plugin: PluginSource) -> None:
-        self.modules, self.package = plugin.modules, f"motiontool_plugin_{os.urandom(6).hex()}"
+        self.modules, self.package = plugin.modules, PLUGIN_PACKAGE + os.urandom(6).hex()
         self.builtins = {**vars(builtins), "__import__": self.import_}
 
     def import_(

@@ -1,0 +1,1 @@
+"""Users' searches: their source, the Block that they see, and their compilation."""

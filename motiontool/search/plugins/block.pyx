@@ -1,0 +1,422 @@
+# cython: cdivision=True
+"""The Block that a user's search sees. Python and machine code reach the evaluator through the same `operate`."""
+
+cimport cython
+from cpython.object cimport PyObject, PyTypeObject
+from libc.math cimport fabs, trunc
+from libc.stdint cimport int64_t, uint8_t
+from libc.string cimport memcpy
+
+import sys
+
+from motiontool.core.block cimport REFINED, UNREACHABLE
+from motiontool.core.block cimport Block as Evaluator
+from motiontool.core.kernels cimport mt_candidate
+from motiontool.core.plane cimport address
+from motiontool.core.pyramid cimport Pyramid
+from motiontool.core.scan cimport Search
+from motiontool.subpel.interpolation cimport Interpolator
+
+cdef extern from "Python.h":
+    ctypedef void *PyCFunction
+    ctypedef struct PyMethodDef:
+        const char *ml_name
+        PyCFunction ml_meth
+        int ml_flags
+        const char *ml_doc
+
+    int METH_FASTCALL, METH_KEYWORDS
+    object PyDescr_NewMethod(PyTypeObject *owner, PyMethodDef *method)
+
+cpdef enum Operation:
+    PROBE, PROBE_NEAREST, PROBE_AREA, CHOOSE, NARROW, PROBE_SUBSAMPLED, PROBE_LEVEL, BEST_ON_LEVEL
+    ALLOWS, BEST_IS, HAS_NEIGHBOUR, NEIGHBOUR, NEIGHBOUR_COST, HAS_PREVIOUS, PREVIOUS, PREVIOUS_COST, PREDICTOR
+    THRESHOLD, COUNT, PROBE_FRACTION, BEST_FRACTION
+    COL, ROW, X, Y, WIDTH, HEIGHT, SEARCH_RANGE, MIN_DX, MAX_DX, MIN_DY, MAX_DY, PRECISION, IS_PARTITION
+    VALUES_COMPARED, SAMPLES_ADDRESS, SAMPLES_STRIDE
+
+cdef enum Mistake:
+    NONE, FRACTIONAL, OFF_GRID, AFTER_FRACTIONS, NO_SUCH_LEVEL
+
+cdef enum:
+    FAR = 1 << 28
+    TOP_LEVEL = 6
+    MEMORY = 512  # More fractional positions than lie within a pixel of the winner.
+
+MISTAKES = {
+    FRACTIONAL: "{name} takes whole numbers, but got {values}. Round them, or use probe_fraction",
+    OFF_GRID: "{name} got {values}, which is finer than --precision allows. Keep to steps of 1 / block.precision",
+    AFTER_FRACTIONS: "{name} cannot follow probe_fraction. Finish the whole-pixel search first",
+    NO_SUCH_LEVEL: "{name} got {values}, but the pyramid has the levels 1 to 6",
+}
+
+# What machine code gets as its block. It reads the best candidate directly, since searches ask for that most often.
+cdef struct Handle:
+    void *user
+    int *dx
+    int *dy
+    int64_t *cost
+
+ctypedef int (*Native)(void *state, Handle *block) noexcept nogil
+
+
+@cython.final
+cdef class Block:
+    """One block under search. It owns the window, the border rule, the cost, ties, repeats and the point count."""
+
+    cdef Evaluator block
+    cdef object report
+    cdef Pyramid pyramid
+    cdef Interpolator interpolator
+    cdef readonly int col, row, x, y, width, height, search_range, min_dx, max_dx, min_dy, max_dy, precision
+    cdef int fractions
+    cdef Mistake mistake
+    cdef mt_candidate memory[MEMORY]
+
+    def __cinit__(self, Evaluator block not None, report):
+        self.block, self.report = block, report
+        self.interpolator, self.precision = block.pair.interpolator, block.pair.settings.precision
+
+    def __repr__(self):
+        return repr(self.block)
+
+    cdef inline void look(self) noexcept nogil:
+        """Takes over the block's place and window."""
+        self.col, self.row, self.x, self.y = self.block.col, self.block.row, self.block.x, self.block.y
+        self.width, self.height, self.search_range = self.block.width, self.block.height, self.block.search_range
+        self.min_dx, self.max_dx = self.block.min_dx, self.block.max_dx
+        self.min_dy, self.max_dy = self.block.min_dy, self.block.max_dy
+
+    cdef int64_t call(self, Operation operation, double a=0, double b=0, double c=0, double d=0) except? -1:
+        result = operate(<void *>self, operation, a, b, c, d)
+        self.look()
+        if self.mistake:
+            values = [a, b] if operation not in (PROBE_AREA, NARROW, PROBE_LEVEL, BEST_ON_LEVEL) else [a, b, c, d]
+            text = MISTAKES[self.mistake].format(
+                name=Operation(operation).name.lower(), values=", ".join([f"{value:g}" for value in values])
+            )
+            is_old, self.mistake, caller = self.mistake == FRACTIONAL, NONE, sys._getframe()
+            self.report(text, caller.f_code.co_filename, caller.f_lineno, is_old)
+        return result
+
+    def _probe(self, double dx, double dy):
+        return self.call(PROBE, dx, dy)
+
+    def probe_nearest(self, double dx, double dy):
+        """Probes the position within the window that is nearest to (dx, dy)."""
+        return self.call(PROBE_NEAREST, dx, dy)
+
+    def probe_area(self, double left, double top, double right, double bottom):
+        """Probes a rectangle in raster order, bounds included."""
+        self.call(PROBE_AREA, left, top, right, bottom)
+
+    def probe_pattern(self, pattern, double x, double y, double step=1):
+        """Probes each offset, times `step`, around (x, y). Says whether the best moved."""
+        cdef int64_t before = self.block.cost
+        cdef double dx, dy
+        for dx, dy in pattern:
+            self.call(PROBE, x + step * dx, y + step * dy)
+        return self.block.cost < before
+
+    def choose(self, double dx, double dy, double bonus=0):
+        """Makes a position the best whatever it costs. Later probes must beat that cost less `bonus`."""
+        self.call(CHOOSE, dx, dy, trunc(bonus))
+
+    def narrow(self, double left, double top, double right, double bottom):
+        """Shrinks the window to its part within these bounds, unless that leaves nothing."""
+        self.call(NARROW, left, top, right, bottom)
+
+    def probe_subsampled(self, double dx, double dy):
+        """Four times the SAD of a quarter of the pixels. It counts pro rata, and leaves the best alone."""
+        return self.call(PROBE_SUBSAMPLED, dx, dy)
+
+    def probe_level(self, double level, double dx, double dy):
+        """The SAD on a picture halved `level` times, in its pixels. It counts pro rata, and leaves the best alone."""
+        return self.call(PROBE_LEVEL, level, dx, dy)
+
+    def best_on_level(self, double level, double dx, double dy, double radius):
+        """The position of the lowest such SAD within `radius` of (dx, dy)."""
+        return unpacked(self.call(BEST_ON_LEVEL, level, dx, dy, radius))
+
+    def probe_fraction(self, double dx, double dy):
+        """The cost between the pixels. It ends the whole-pixel search, and takes the place of --subpel."""
+        return self.call(PROBE_FRACTION, dx, dy)
+
+    def best_fraction(self):
+        """The best vector so far, with its fractions."""
+        dx, dy = unpacked(self.call(BEST_FRACTION))
+        return dx / 8.0, dy / 8.0
+
+    def count(self, double values):
+        """Declares pixel work done outside probes: so many samples have been read."""
+        self.call(COUNT, values)
+
+    def allows(self, double dx, double dy):
+        return self.call(ALLOWS, dx, dy) != 0
+
+    def best_is(self, double dx, double dy):
+        return self.call(BEST_IS, dx, dy) != 0
+
+    def threshold(self, double sad):
+        """Scales a threshold on the SAD of 16×16 samples of 8 bits to this block, depth and cost."""
+        return self.call(THRESHOLD, sad)
+
+    def predictor(self):
+        """H.264's median of the neighbours, in whole pixels."""
+        return unpacked(self.call(PREDICTOR))
+
+    def has_neighbour(self, double right, double down):
+        return self.call(HAS_NEIGHBOUR, right, down) != 0
+
+    def neighbour(self, double right, double down):
+        """The vector of the block that many columns right and rows down, or (0, 0) if it has none yet."""
+        return unpacked(self.call(NEIGHBOUR, right, down))
+
+    def neighbour_cost(self, double right, double down):
+        return self.call(NEIGHBOUR_COST, right, down)
+
+    def has_previous(self, double right, double down):
+        return self.call(HAS_PREVIOUS, right, down) != 0
+
+    def previous(self, double right, double down):
+        """As `neighbour`, in the previous field."""
+        return unpacked(self.call(PREVIOUS, right, down))
+
+    def previous_cost(self, double right, double down):
+        return self.call(PREVIOUS_COST, right, down)
+
+    @property
+    def samples(self):
+        """The block's own pixels, as a read-only array."""
+        cdef Evaluator block = self.block
+        return block.pair.current[block.y : block.y + block.height, block.x : block.x + block.width]
+
+    @property
+    def dx(self):
+        return self.block.dx
+
+    @property
+    def dy(self):
+        return self.block.dy
+
+    @property
+    def cost(self):
+        return self.block.cost
+
+    @property
+    def points(self):
+        return self.block.points
+
+    @property
+    def is_partition(self):
+        return self.call(IS_PARTITION) != 0
+
+
+cdef object fast_probe(Block user, PyObject **values, Py_ssize_t count, PyObject *keywords):
+    """Under the limited API Cython passes arguments in a tuple, which would nearly double a Python search's time."""
+    if count == 2 and keywords == NULL and not user.fractions:
+        if type(<object>values[0]) is int and type(<object>values[1]) is int:
+            return probe_whole(<void *>user, <object>values[0], <object>values[1])
+    names = () if keywords == NULL else <object>keywords
+    given = [<object>values[i] for i in range(count + len(names))]
+    return user._probe(*given[:count], **dict(zip(names, given[count:])))
+
+
+cdef PyMethodDef PROBE_METHOD = PyMethodDef(
+    "probe", <PyCFunction>fast_probe, METH_FASTCALL | METH_KEYWORDS,
+    "probe($self, /, dx, dy)\n--\n\nThe cost at (dx, dy), which becomes the best if strictly lower. A repeat is free.",
+)
+(<object>Block).probe = PyDescr_NewMethod(<PyTypeObject *>Block, &PROBE_METHOD)
+
+
+cdef inline int64_t pack(int64_t dx, int64_t dy) noexcept nogil:
+    """A vector as the one number that `operate` can return."""
+    return dx * (<int64_t>1 << 32) + dy + FAR
+
+
+cdef inline int64_t packed((int, int) vector) noexcept nogil:
+    return pack(vector[0], vector[1])
+
+
+cdef inline (int, int) unpacked(int64_t value) noexcept nogil:
+    return value >> 32, (value & <int64_t>0xFFFFFFFF) - FAR
+
+
+cdef inline int whole(Block user, double value) noexcept nogil:
+    if not fabs(value) < FAR:
+        if value != value:
+            user.mistake = FRACTIONAL
+        return FAR if value > 0 else -FAR
+    if <int>value != value:
+        user.mistake = FRACTIONAL
+    return <int>value
+
+
+cdef int64_t operate(void *user, int operation, double a, double b, double c, double d) noexcept nogil:
+    if operation >= THRESHOLD:
+        return inspect(<Block>user, (<Block>user).block, operation, a, b)
+    if operation < ALLOWS and (<Block>user).fractions:
+        (<Block>user).mistake = AFTER_FRACTIONS
+        return UNREACHABLE
+    return act(<Block>user, (<Block>user).block, operation, whole(<Block>user, a), whole(<Block>user, b), c, d)
+
+
+cdef int64_t probe_whole(void *user, int64_t dx, int64_t dy) noexcept nogil:
+    """A shorter way for the commonest call."""
+    if (<Block>user).fractions or <int>dx != dx or <int>dy != dy:
+        return operate(user, PROBE, dx, dy, 0, 0)
+    return (<Block>user).block.probe(<int>dx, <int>dy)
+
+
+cdef inline int64_t act(Block user, Evaluator block, int operation, int a, int b, double c, double d) noexcept nogil:
+    if operation == PROBE:
+        return block.probe(a, b)
+    elif operation == BEST_IS:
+        return block.best_is(a, b)
+    elif operation == PROBE_NEAREST:
+        return block.probe_nearest(a, b)
+    elif operation == PROBE_AREA:
+        block.probe_area(a, b, whole(user, c), whole(user, d))
+    elif operation == CHOOSE:
+        block.choose(a, b, <int64_t>c if fabs(c) < UNREACHABLE else UNREACHABLE)
+    elif operation == NARROW:
+        block.narrow(a, b, whole(user, c), whole(user, d))
+    elif operation == PROBE_SUBSAMPLED:
+        return subsampled(block, a, b)
+    elif operation == PROBE_LEVEL:
+        return user.pyramid.probe(block, a, b, whole(user, c)) if has_level(user, a) else UNREACHABLE
+    elif operation == BEST_ON_LEVEL:
+        if has_level(user, a):
+            return packed(user.pyramid.best_near(block, a, b, whole(user, c), whole(user, d)))
+    elif operation == ALLOWS:
+        return block.allows(a, b)
+    elif operation == HAS_NEIGHBOUR:
+        return block.has_neighbour(a, b)
+    elif operation == NEIGHBOUR:
+        return packed(block.neighbour(a, b))
+    elif operation == NEIGHBOUR_COST:
+        return block.neighbour_cost(a, b)
+    elif operation == HAS_PREVIOUS:
+        return block.has_previous(a, b)
+    elif operation == PREVIOUS:
+        return packed(block.previous(a, b))
+    elif operation == PREVIOUS_COST:
+        return block.previous_cost(a, b)
+    elif operation == PREDICTOR:
+        return packed(block.predictor())
+    return 0
+
+
+cdef inline int64_t inspect(Block user, Evaluator block, int operation, double a, double b) noexcept nogil:
+    """The operations that take no whole numbers."""
+    cdef int[11] places = [
+        block.col, block.row, block.x, block.y, block.width, block.height, block.search_range,
+        block.min_dx, block.max_dx, block.min_dy, block.max_dy,
+    ]
+    if operation == THRESHOLD:
+        return block.threshold(a)
+    elif operation == COUNT:
+        block.extra += a if a > 0 else 0
+    elif operation == PROBE_FRACTION:
+        return probe_fraction(user, block, 8 * a, 8 * b)
+    elif operation == BEST_FRACTION:
+        return pack(block.fine_dx, block.fine_dy) if user.fractions else pack(8 * block.dx, 8 * block.dy)
+    elif operation == PRECISION:
+        return user.precision
+    elif operation == IS_PARTITION:
+        return block.is_part and block.pair.grid[block.row * block.pair.cols + block.col].done
+    elif operation == VALUES_COMPARED:
+        return block.values_compared()
+    elif operation == SAMPLES_ADDRESS:
+        return <size_t>address(block.pair.current_plane, block.x, block.y)
+    elif operation == SAMPLES_STRIDE:
+        return block.pair.current_plane.stride
+    elif COL <= operation < PRECISION:
+        return places[operation - COL]
+    return 0
+
+
+cdef int64_t subsampled(Evaluator block, int dx, int dy) noexcept nogil:
+    cdef mt_candidate candidate = mt_candidate(dx, dy, UNREACHABLE)
+    if block.allows(dx, dy):
+        block.kernels.sparse_sads(
+            block.pixels, block.window.origin, block.window.stride, block.width, block.height, &candidate, 1
+        )
+        block.count(((block.width + 1) >> 1) * ((block.height + 1) >> 1))
+    return candidate.cost
+
+
+cdef bint has_level(Block user, int level) noexcept nogil:
+    """The pyramid is built when a search first asks for it."""
+    if not 0 < level <= TOP_LEVEL:
+        user.mistake = NO_SUCH_LEVEL
+    elif user.pyramid is None:
+        with gil:
+            user.pyramid = Pyramid(user.block.pair, TOP_LEVEL)
+    return 0 < level <= TOP_LEVEL and user.pyramid is not None
+
+
+cdef int64_t probe_fraction(Block user, Evaluator block, double fine_dx, double fine_dy) noexcept nogil:
+    cdef int step = 8 // user.precision, i
+    if not (fabs(fine_dx) < FAR and fabs(fine_dy) < FAR):
+        return UNREACHABLE
+    cdef int dx = <int>fine_dx, dy = <int>fine_dy
+    if dx != fine_dx or dy != fine_dy or (dx | dy) & (step - 1):
+        user.mistake = OFF_GRID
+        return UNREACHABLE
+    if user.fractions == 0:
+        block.settle()
+        block.proposed_dx = REFINED
+        user.memory[0], user.fractions = mt_candidate(block.fine_dx, block.fine_dy, block.cost), 1
+    for i in range(min(user.fractions, MEMORY)):
+        if user.memory[i].dx == dx and user.memory[i].dy == dy:
+            return user.memory[i].cost
+    cost = user.interpolator.probe(block, dx, dy)
+    user.memory[user.fractions % MEMORY] = mt_candidate(dx, dy, cost)
+    user.fractions += 1
+    return cost
+
+
+cdef class Runner(Search):
+    """Calls a user's search for each block: its machine code if it has some, and else `self.run(block)`.
+
+    Where the machine code fails, the block is searched again in Python, which can tell the cause and the line.
+    """
+
+    cdef Block user
+    cdef Native native
+    cdef uint8_t[::1] state, state_before
+    cdef readonly bint has_probed
+
+    def use(self, size_t address, uint8_t[::1] state not None):
+        self.native, self.state, self.state_before = <Native>address, state, state.copy()
+
+    cdef void search(self, Evaluator block) noexcept nogil:
+        cdef bint has_failed = False
+        cdef Handle handle
+        if self.failure is not None:
+            return
+        if self.user is None or self.user.block is not block:
+            with gil:
+                self.user = Block(block, self.report)
+        self.user.fractions = 0
+        if self.native != NULL:
+            handle = Handle(<void *>self.user, &block.dx, &block.dy, &block.cost)
+            memcpy(&self.state_before[0], &self.state[0], self.state.shape[0])
+            has_failed = self.native(&self.state[0], &handle) or self.user.mistake
+        if has_failed:
+            memcpy(&self.state[0], &self.state_before[0], self.state.shape[0])
+            self.user.fractions, self.user.mistake = 0, NONE
+            block.aim(block.col, block.row, block.x, block.y, block.width, block.height)
+        if has_failed or self.native == NULL:
+            with gil:
+                try:
+                    self.user.look()
+                    (self.explain_failure if has_failed else self.run)(self.user)
+                except BaseException as error:
+                    self.failure = error  # Compiled callers cannot pass it up.
+        self.has_probed |= block.visited > 0
+
+
+ADDRESSES = {"motiontool_operate": <size_t>&operate, "motiontool_probe": <size_t>&probe_whole}
+VECTOR_BIAS = FAR
