@@ -141,3 +141,7 @@ def wait_for(condition):
         assert time.monotonic() < deadline
         time.sleep(0.05)
     return found
+
+
+def vector_rows(*arguments):
+    return rows_of(run("estimate", *arguments, "--print", "vectors").stdout)

@@ -6,6 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 
 import motiontool
+from motiontool.core.outside import Outside
+from motiontool.core.settings import Settings
+from motiontool.core.tiling import cropped, filled
 from motiontool.experiments.experiment import read_experiment
 from motiontool.io.clips.format_names import parse_format
 from motiontool.io.clips.geometry import parse_crop, parse_rate, parse_size
@@ -44,9 +47,9 @@ def clip(data, path):
 
 def vectors(data, path):
     path.write_bytes(data)
-    with VectorFile(path) as file:
+    with VectorFile(Outside(path), Settings()) as file:
         for frame in file.frames:
-            file.table(frame, 8, 4)
+            filled(cropped(file.rows(frame), 0, 0, 8, 4), 8, 4, file.settings.block, -1)
 
 
 def flo(data, path):

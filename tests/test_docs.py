@@ -25,7 +25,7 @@ def test_generated_pages_are_current(name):
 
 
 def blocks(page):
-    return re.findall(r"```(python|toml|console)\n(.*?)```", page.read_text(), re.DOTALL)
+    return re.findall(r"```(python|toml|csv|console)\n(.*?)```", page.read_text(), re.DOTALL)
 
 
 @pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)

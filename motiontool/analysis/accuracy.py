@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from motiontool.analysis.estimator import Estimate, Estimator
+from motiontool.analysis.estimator import Estimate
 from motiontool.analysis.pipeline import checked_steps
+from motiontool.analysis.sources import FieldSource
 from motiontool.core.field import Field
 from motiontool.errors import InputError
 from motiontool.io.clips.sequence import Sequence
@@ -52,10 +53,10 @@ class Accuracy:
         }
 
 
-def measure_accuracy(current: Sequence, reference: Sequence | None, truth: Path, estimator: Estimator) -> Accuracy:
+def measure_accuracy(current: Sequence, reference: Sequence | None, truth: Path, source: FieldSource) -> Accuracy:
     """Without a reference, the clip predicts itself. A folder of truths is matched to its frames by number."""
     accuracy = Accuracy()
-    for index, estimate in _estimates(current, reference, estimator):
+    for index, estimate in _estimates(current, reference, source):
         path = truth / f"{index:06d}.flo" if truth.is_dir() else truth
         accuracy.add(estimate.field, current.cropped(read_flo(path), str(path)), estimate.seconds)
         if not truth.is_dir():
@@ -63,11 +64,11 @@ def measure_accuracy(current: Sequence, reference: Sequence | None, truth: Path,
     return accuracy
 
 
-def _estimates(current: Sequence, reference: Sequence | None, estimator: Estimator) -> Iterator[tuple[int, Estimate]]:
+def _estimates(current: Sequence, reference: Sequence | None, source: FieldSource) -> Iterator[tuple[int, Estimate]]:
     if reference is None:
-        yield from ((step.frame.index, step.estimate) for step in checked_steps(current, estimator) if step.estimate)
+        yield from ((step.frame.index, step.estimate) for step in checked_steps(current, source) if step.estimate)
         return
     if (current.size, current.info.format.depth) != (reference.size, reference.info.format.depth):
         raise InputError(f"{current.name} and {reference.name} differ in size or depth. Give two pictures of one kind.")
     for frame, other in zip(current, reference, strict=False):
-        yield frame.index, estimator.estimate(frame, {-estimator.settings.distance: other})
+        yield frame.index, source.estimate(frame, {-source.settings.distance: other})

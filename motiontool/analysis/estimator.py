@@ -5,12 +5,14 @@ from __future__ import annotations
 import copy
 import dataclasses
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from motiontool.analysis.trace import Trace, trace_of
+from motiontool.analysis.window import with_neighbours
 from motiontool.core.block import Block
 from motiontool.core.costs import COSTS
 from motiontool.core.field import Field, Table, block_areas, is_second_row
@@ -37,6 +39,15 @@ class Estimate(NamedTuple):
     seconds: float
     trace: Trace | None = None
     extra_points: float = 0.0
+    given: NDArray[np.bool_] | None = None  # For vectors from outside: the rows that were not filled in.
+
+
+class Step(NamedTuple):
+    """A frame with its references. Without the main one it has no estimate."""
+
+    frame: Frame
+    references: dict[int, Frame]
+    estimate: Estimate | None
 
 
 class Track:
@@ -82,9 +93,16 @@ class Estimator:
     def __init__(self, spec: Spec, threads: int = 1, watched: tuple[int, int] | None = None) -> None:
         if not isinstance(threads, int) or not 1 <= threads <= MAX_THREADS:
             raise InputError(f"threads cannot be {threads!r}. Give a whole number from 1 to {MAX_THREADS}.")
+        if spec.outside:
+            raise InputError(f"'{spec.label}' reads a coded clip and searches nothing. Pass it an open sequence.")
         self.spec, self.settings, self.watched = spec, spec.settings, watched
+        self.offsets, self.paths, self.figures = spec.settings.offsets, list[Path](), dict[str, Any]()
         self.threads = threads if spec.entry.independent and spec.settings.qp is None else 1
         self._tracks: dict[int, Track] = {}
+
+    def steps(self, frames: Iterable[Frame]) -> Iterator[Step]:
+        for frame, references in with_neighbours(frames, self.offsets):
+            yield Step(frame, references, self.estimate(frame, references) if self.offsets[0] in references else None)
 
     def estimate(self, current: Frame, references: Mapping[int, Frame]) -> Estimate:
         """`references` maps offsets from the current frame to frames, the main one first."""

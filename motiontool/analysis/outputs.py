@@ -9,12 +9,12 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
-from motiontool.analysis.estimator import Estimate
-from motiontool.analysis.pipeline import FRAME_COLUMNS, FrameResult, Step
+from motiontool.analysis.estimator import Estimate, Step
+from motiontool.analysis.pipeline import FRAME_COLUMNS, FrameResult
+from motiontool.analysis.sources import FieldSource
 from motiontool.core.costs import COSTS
 from motiontool.core.field import Table
 from motiontool.core.frame import Frame
-from motiontool.core.settings import Settings
 from motiontool.io.clips.formats import planar
 from motiontool.io.clips.sequence import Sequence
 from motiontool.io.clips.y4m import Y4mWriter, write_planes
@@ -28,7 +28,7 @@ class Run(NamedTuple):
     """What a writer is given. `finishers` run once after the last frame, and `cleanup` in any case."""
 
     sequence: Sequence
-    settings: Settings
+    source: FieldSource
     create: Callable[[str], IO[bytes]]
     finishers: list[Callable[[], object]]
     cleanup: ExitStack
@@ -54,7 +54,8 @@ def _frames(run: Run) -> Writer:
 
 
 def _vectors(run: Run) -> Writer:
-    return _on_tables(VectorWriter(run.create("vectors.csv")).write)
+    writer = VectorWriter(run.create("vectors.csv"), run.source.spec.outside is not None)
+    return _on_estimates(lambda index, estimate: writer.write(index, estimate.table, estimate.given))
 
 
 def _compensated(run: Run) -> Writer:
@@ -103,7 +104,7 @@ def _npz(run: Run) -> Writer:
 
     archive = NpzWriter(run.create("vectors.npz"), run.cleanup)
     run.finishers.append(archive.finish)
-    return _on_estimates(lambda index, estimate: archive.write(index, estimate.field, estimate.table))
+    return _on_estimates(lambda index, estimate: archive.write(index, estimate.field, estimate.table, estimate.given))
 
 
 def _flo(run: Run) -> Writer:
@@ -119,11 +120,13 @@ def _flo(run: Run) -> Writer:
 def _yuview(run: Run) -> Writer:
     from motiontool.io.results.exports import YuviewWriter
 
-    sequence, settings = run.sequence, run.settings
+    sequence, settings = run.sequence, run.source.settings
     # The colour scale ends where every pixel is 16 grey levels off.
     cost, error = COSTS[settings.cost], 16 << (sequence.info.format.depth - 8)
     top = {"ssd": error**2, "mismatches": 1}.get(cost.kernel, error) * (1 if cost.per_pixel else settings.block**2)
-    return _on_tables(YuviewWriter(run.create("yuview.csv"), sequence, settings, min(top, 2**31 - 1)).write)
+    return _on_tables(
+        YuviewWriter(run.create("yuview.csv"), sequence, settings, run.source.offsets, min(top, 2**31 - 1)).write
+    )
 
 
 def _ffmpeg(run: Run) -> Writer:
@@ -131,7 +134,7 @@ def _ffmpeg(run: Run) -> Writer:
 
     file = run.create("ffmpeg_mvs.csv")
     file.write(FFMPEG_HEADER)
-    return _on_tables(lambda index, table: file.write(ffmpeg_rows(index, table, run.settings.precision)))
+    return _on_tables(lambda index, table: file.write(ffmpeg_rows(index, table, run.source.settings.precision)))
 
 
 def _checksums(run: Run) -> Writer:

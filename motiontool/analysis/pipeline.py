@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from motiontool.analysis.compensation import predict_frame
-from motiontool.analysis.estimator import Estimate, Estimator
+from motiontool.analysis.estimator import Step
 from motiontool.analysis.metrics import mean_squared_error, plane_errors, plane_psnrs, psnr
-from motiontool.analysis.window import with_neighbours
+from motiontool.analysis.sources import FieldSource
 from motiontool.core.field import Field
 from motiontool.core.frame import Frame
 from motiontool.errors import InputError
@@ -45,53 +44,39 @@ class FrameResult:
     extra_points_per_block: float = 0.0
 
 
-class Step(NamedTuple):
-    """A frame that has been searched. Without its main reference it has no estimate."""
-
-    frame: Frame
-    references: dict[int, Frame]
-    estimate: Estimate | None
-
-    def result(self) -> FrameResult | None:
-        """Compensates and measures."""
-        if self.estimate is None:
-            return None
-        current, field = self.frame, self.estimate.field
-        reference = self.references[field.ref]
-        prediction = predict_frame(self.references, self.estimate.table, current.index, field.filter)
-        errors = plane_errors(current, prediction)
-        return FrameResult(
-            current.index,
-            reference.index,
-            *plane_psnrs(errors, current.depth),
-            mse_y=errors[0],
-            psnr_y_zero=psnr(mean_squared_error(current.y, reference.y, current.depth), current.depth),
-            points_per_block=float(field.points.mean()),
-            mv_bits=field.bits,
-            subpel_points_per_block=float(np.mean(field.subpel_points)),
-            search_seconds=self.estimate.seconds,
-            field=field,
-            current=current,
-            prediction=prediction,
-            extra_points_per_block=self.estimate.extra_points,
-        )
+def result_of(step: Step) -> FrameResult | None:
+    """Compensates and measures."""
+    if step.estimate is None:
+        return None
+    current, field = step.frame, step.estimate.field
+    reference = step.references[field.ref]
+    prediction = predict_frame(step.references, step.estimate.table, current.index, field.filter)
+    errors = plane_errors(current, prediction)
+    return FrameResult(
+        current.index,
+        reference.index,
+        *plane_psnrs(errors, current.depth),
+        mse_y=errors[0],
+        psnr_y_zero=psnr(mean_squared_error(current.y, reference.y, current.depth), current.depth),
+        points_per_block=float(field.points.mean()),
+        mv_bits=field.bits,
+        subpel_points_per_block=float(np.mean(field.subpel_points)),
+        search_seconds=step.estimate.seconds,
+        field=field,
+        current=current,
+        prediction=prediction,
+        extra_points_per_block=step.estimate.extra_points,
+    )
 
 
-def steps(frames: Iterable[Frame], estimator: Estimator) -> Iterator[Step]:
-    """A step for every frame, in order."""
-    offsets = estimator.settings.offsets
-    for frame, references in with_neighbours(frames, offsets):
-        yield Step(frame, references, estimator.estimate(frame, references) if offsets[0] in references else None)
-
-
-def checked_steps(sequence: Sequence, estimator: Estimator) -> Iterator[Step]:
-    """As `steps`, but a clip too short to predict any frame is an error."""
-    require_length(sequence, sequence.count, estimator.spec)
+def checked_steps(sequence: Sequence, source: FieldSource) -> Iterator[Step]:
+    """A step for every frame. A clip too short to predict any is an error."""
+    require_length(sequence, sequence.count, source.spec)
     count = 0
-    for step in steps(sequence, estimator):
+    for step in source.steps(sequence):
         count += 1
         yield step
-    require_length(sequence, count, estimator.spec)
+    require_length(sequence, count, source.spec)
 
 
 def require_length(sequence: Sequence, count: int | None, spec: Spec) -> None:

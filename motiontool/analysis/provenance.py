@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +28,9 @@ class Fingerprint:
         return self._frames == 2
 
 
-def checked_frames(sequence: Sequence, recorded: dict[str, Any], vectors: Path) -> Iterator[Frame]:
+def checked_frames(
+    frames: Iterable[Frame], sequence: Sequence, recorded: dict[str, Any], vectors: Path
+) -> Iterator[Frame]:
     """The clip's frames, with a warning if `recorded`, the input in the vectors' summary, is another."""
 
     def differs(was: str, now: str) -> None:
@@ -43,7 +45,7 @@ def checked_frames(sequence: Sequence, recorded: dict[str, Any], vectors: Path) 
         )
     elif recorded and not is_same_name and not (is_same_part and "checksum" in recorded):
         differs(f"on {name}", f"on {sequence.name}")
-    for frame in sequence:
+    for frame in frames:
         if fingerprint.add(frame) and is_same_part and recorded.get("checksum", fingerprint.value) != fingerprint.value:
             differs(f"on {name}", f"on other pictures, from {sequence.name}")
         yield frame

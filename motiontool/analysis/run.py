@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import IO, Any
 
 from motiontool.analysis.background import consume_in_background
-from motiontool.analysis.estimator import Estimator
+from motiontool.analysis.estimator import Estimator, Step
 from motiontool.analysis.outputs import DEFAULT_OUTPUTS, OUTPUTS, Run, Writer
-from motiontool.analysis.pipeline import FrameResult, Step, checked_steps, require_length
+from motiontool.analysis.pipeline import FrameResult, checked_steps, require_length, result_of
+from motiontool.analysis.sources import open_fields
 from motiontool.analysis.summary import Summary
 from motiontool.io.clips.sequence import Sequence
 from motiontool.io.results.folder import ResultFolder
@@ -38,18 +39,19 @@ def run_estimate(
     require_length(sequence, sequence.count, spec)
     other_times = [
         sum(step.estimate.seconds for step in checked_steps(sequence, Estimator(spec, threads)) if step.estimate)
-        for _ in range(repeat - 1)
+        for _ in range(0 if spec.outside else repeat - 1)
     ]
-    summary, estimator = Summary(sequence, spec), Estimator(spec, threads)
     with ExitStack() as stack:
-        results = stack.enter_context(ResultFolder(folder, "estimate", sequence.paths)) if folder else None
+        source = stack.enter_context(open_fields(spec, sequence, threads))
+        summary, inputs = Summary(sequence, source), [*sequence.paths, *source.paths]
+        results = stack.enter_context(ResultFolder(folder, "estimate", inputs)) if folder else None
         writers: list[Writer] = []
         finishers: list[Callable[[], object]] = []
         if results:
-            run = Run(sequence, spec.settings, results.create, finishers, stack)
+            run = Run(sequence, source, results.create, finishers, stack)
             writers += [OUTPUTS[name](run) for name in OUTPUTS if name in write]
         if echo:
-            printer = OUTPUTS[echo[0]](Run(sequence, spec.settings, lambda _: echo[1], finishers, stack))
+            printer = OUTPUTS[echo[0]](Run(sequence, source, lambda _: echo[1], finishers, stack))
             writers.append(_until_closed(printer) if results else printer)
 
         def record(outcome: tuple[Step, FrameResult | None]) -> None:
@@ -59,7 +61,7 @@ def run_estimate(
                 writer(step, result)
             on_frame()
 
-        outcomes = ((step, step.result()) for step in checked_steps(sequence, estimator))
+        outcomes = ((step, result_of(step)) for step in checked_steps(sequence, source))
         # A thread that waits on a full pipe could not be stopped by Ctrl-C.
         if threads > 1 and not echo and sequence.size[0] * sequence.size[1] >= OVERLAP_PIXELS:
             consume_in_background(outcomes, record)
@@ -68,7 +70,7 @@ def run_estimate(
                 record(outcome)
         for finish in finishers:
             finish()
-        figures = summary.as_dict(results.files if results else [], other_times, estimator.warnings)
+        figures = summary.as_dict(results.files if results else [], other_times)
         if results:
             results.commit(figures)
         return figures

@@ -9,16 +9,16 @@ from typing import Any
 from motiontool.analysis.metrics import PsnrTotals, capped_mean, psnr_ceiling
 from motiontool.analysis.pipeline import FrameResult
 from motiontool.analysis.provenance import Fingerprint
+from motiontool.analysis.sources import FieldSource
 from motiontool.core.frame import Frame
 from motiontool.core.kernels import active_level
 from motiontool.io.clips.sequence import Sequence
 from motiontool.io.results.folder import summary_header
-from motiontool.search.spec import Spec
 
 
 class Summary:
-    def __init__(self, sequence: Sequence, spec: Spec) -> None:
-        self.sequence, self.spec = sequence, spec
+    def __init__(self, sequence: Sequence, source: FieldSource) -> None:
+        self.sequence, self.source, self.spec = sequence, source, source.spec
         self.started = time.perf_counter()
         self.psnr = PsnrTotals(sequence.info.format.depth)
         self.zero_sum, self.zero_frames = 0.0, 0
@@ -43,7 +43,7 @@ class Summary:
             self.cuts.append(result.frame)
         self.search_seconds += result.search_seconds
 
-    def as_dict(self, files: list[str], other_times: Collection[float], warnings: list[str]) -> dict[str, Any]:
+    def as_dict(self, files: list[str], other_times: Collection[float]) -> dict[str, Any]:
         """`other_times` are the search times of further runs of the same."""
         times = sorted([self.search_seconds, *other_times])
         frames, (width, height) = self.psnr.frames, self.sequence.size
@@ -73,5 +73,6 @@ class Summary:
                 self.psnr.mean, frames, perfect, psnr_ceiling(width * height, self.psnr.depth)
             ),
             "extra_points_per_block": self.extra_points / frames,
-            "warnings": warnings,
+            "warnings": self.source.warnings,
+            **self.source.figures,
         }

@@ -17,12 +17,13 @@ from motiontool.analysis.pipeline import FRAME_COLUMNS
 from motiontool.api.arguments import alike
 from motiontool.core.frame import Frame
 from motiontool.errors import InputError, InputTypeError
-from motiontool.experiments.batch import Job, summary_of
+from motiontool.experiments.batch import Job, jobs_in, summary_of
 from motiontool.experiments.compare import CLASSICS, estimate_job, frames_of, results_of, write_tables
 from motiontool.experiments.experiment import INPUT_KEYS, Request
 from motiontool.experiments.plan import Plan, make_plan
+from motiontool.experiments.vector_files import vector_files
 from motiontool.io.clips.formats import CHROMA_SHIFTS, planar
-from motiontool.io.clips.sequence import Sequence, open_sequence
+from motiontool.io.clips.sequence import Location, Sequence, open_sequence
 from motiontool.io.clips.source import DEFAULT_RATE, ClipInfo
 from motiontool.io.clips.y4m import Y4mWriter
 from motiontool.io.results.folder import ResultFolder
@@ -75,11 +76,23 @@ class Comparison:
         return tables.html(tables.full_comparison_table(self._rows))
 
 
-def compare(inputs: Any, specs: str | Iterable[str] = (), *, repeat: int = 1, **options: Any) -> Comparison:
+def compare(
+    inputs: Any,
+    specs: str | Iterable[str] = (),
+    *,
+    repeat: int = 1,
+    vectors: Location | Iterable[Location] = (),
+    vector_unit: float | None = None,
+    vector_columns: str | None = None,
+    vector_negate: bool = False,
+    vector_swap: bool = False,
+    **options: Any,
+) -> Comparison:
     """Runs every search on every clip. The first SPEC is the yardstick.
 
     `inputs` is a clip, a list of clips, or a dict of clips by name. A clip is a path, a folder, an experiment file, or
     frames in memory. The keywords are the input and search options; a list of values runs every search with each.
+    `vectors` names files of vectors to score beside the searches.
     """
     if not isinstance(repeat, int) or repeat < 1:
         raise InputError(f"repeat cannot be {repeat!r}. Give a whole number from 1.")
@@ -90,8 +103,11 @@ def compare(inputs: Any, specs: str | Iterable[str] = (), *, repeat: int = 1, **
         requests = [
             _request(name, clip, scratch / f"{n}.y4m", reading) for n, (name, clip) in enumerate(_named(inputs))
         ]
-        plan = make_plan(requests, [specs] if isinstance(specs, str) else list(specs), [CLASSICS], reading, options)
-        jobs = [Job(clip, spec) for clip in plan.clips for spec in plan.specs]
+        paths = [Path(name) for name in ([vectors] if isinstance(vectors, str | os.PathLike) else vectors)]
+        files = vector_files(paths, [vector_unit], [vector_columns], vector_negate, vector_swap)
+        searches = [specs] if isinstance(specs, str) else list(specs)
+        plan = make_plan(requests, searches, [CLASSICS], reading, options, vectors=files)
+        jobs = jobs_in(plan)
         for number, job in enumerate(jobs):
             job.folder = scratch / str(number)
             with open_sequence(job.clip.sequence.name, **job.clip.reading) as sequence:

@@ -10,15 +10,16 @@ import numpy as np
 
 from motiontool.analysis import metrics
 from motiontool.analysis.compensation import predict_frame
-from motiontool.analysis.estimator import Estimator
-from motiontool.analysis.pipeline import FrameResult, steps
+from motiontool.analysis.estimator import Estimator, Step
+from motiontool.analysis.pipeline import FrameResult, result_of
+from motiontool.analysis.sources import open_fields
 from motiontool.api.arguments import alike, is_rgb, references_of, to_frame
 from motiontool.core.field import Field
 from motiontool.core.frame import Frame, Samples
 from motiontool.core.settings import SearchOptions
 from motiontool.errors import InputError, InputTypeError
 from motiontool.io.clips.sequence import Sequence
-from motiontool.search.spec import parse_spec
+from motiontool.search.spec import Spec, parse_spec
 
 
 def estimate(
@@ -94,10 +95,21 @@ def analyze(
     """
     if isinstance(frames, str) or not isinstance(frames, Iterable):
         raise InputTypeError(f"Expected frames, but got {type(frames).__name__}. Use open_sequence() on a file.")
-    estimator = Estimator(parse_spec(algorithm, options), threads)
+    spec = parse_spec(algorithm, options)
+    if spec.outside and isinstance(frames, Sequence):
+        return _results(_stream_steps(frames, spec))
     # The caller may refill a buffer, or draw on a result, while its frame still serves as a reference.
     own = frames if isinstance(frames, Sequence) else map(Frame.copy, alike(frames, depth))
-    results = filter(None, (step.result() for step in steps(own, estimator)))
+    return _results(Estimator(spec, threads).steps(own))
+
+
+def _stream_steps(sequence: Sequence, spec: Spec) -> Iterator[Step]:
+    with open_fields(spec, sequence) as source:
+        yield from source.steps(sequence)
+
+
+def _results(steps: Iterator[Step]) -> Iterator[FrameResult]:
+    results = filter(None, map(result_of, steps))
     return (dataclasses.replace(result, current=result.current.copy()) for result in results)
 
 

@@ -7,12 +7,11 @@ from typing import Any
 import click
 
 from motiontool.analysis.accuracy import OUTLIER_PIXELS, measure_accuracy
-from motiontool.analysis.estimator import Estimator
+from motiontool.analysis.sources import open_fields
 from motiontool.cli import options as shared
 from motiontool.cli.console import announce, print_json, print_table
 from motiontool.io.atomic import Inputs
 from motiontool.io.clips.sequence import open_sequence
-from motiontool.search.spec import parse_spec
 
 
 @click.command(
@@ -31,6 +30,7 @@ from motiontool.search.spec import parse_spec
 @shared.algorithm_option
 @shared.print_option("table", "json")
 @shared.search_options()
+@shared.vector_options("Judge these vectors, and search nothing.")
 @shared.input_options
 @shared.threads_option
 @shared.plugin_option
@@ -42,6 +42,7 @@ def command(
     algorithm: str,
     printing: str,
     options: dict[str, Any],
+    outside: dict[str, Any],
     reading: dict[str, Any],
     threads: int,
     plugins: shared.Plugins,
@@ -52,7 +53,7 @@ def command(
     CURRENT and REFERENCE are two pictures. Name one clip twice to search it frame by frame: a .flo file then
     belongs to its first predicted frame, and a folder has a file for each.
     """
-    spec = parse_spec(algorithm, options)
+    spec = shared.single_spec(algorithm, options, outside)
     if truth.is_dir() and spec.settings.distance != 1:
         raise click.UsageError("A folder of truths holds the motion into the previous frame. Drop --distance.")
     is_one_clip = current == reference or Path(current) in Inputs([Path(reference)])
@@ -62,18 +63,22 @@ def command(
         ]
         for clip in clips:
             announce(clip, quiet)
-        figures = measure_accuracy(
-            clips[0], None if is_one_clip else clips[1], truth, Estimator(spec, threads)
-        ).as_dict()
+        source = stack.enter_context(open_fields(spec, clips[0], threads))
+        figures = (
+            measure_accuracy(clips[0], None if is_one_clip else clips[1], truth, source).as_dict() | source.figures
+        )
     if printing == "json":
-        print_json({**figures, "settings": spec.as_dict()})
+        print_json({**figures, "settings": source.spec.as_dict()})
         return
     rows = [
         ("Endpoint error", f"{figures['endpoint_error']:.4f} pixels"),
         ("Angular error", f"{figures['angular_error']:.3f} degrees"),
         (f"Off by over {OUTLIER_PIXELS} pixel", f"{figures['outliers_percent']:.2f}%"),
         ("Frames", str(figures["frames"])),
-        ("Points a block", f"{figures['points_per_block']:.2f}"),
-        ("Search time a frame", f"{1000 * figures['search_seconds'] / figures['frames']:.2f} ms"),
     ]
+    if spec.outside:
+        rows.append(("Vectors given for", f"{figures['given_percent']:.2f}% of the picture"))
+    else:
+        rows.append(("Points a block", f"{figures['points_per_block']:.2f}"))
+        rows.append(("Search time a frame", f"{1000 * figures['search_seconds'] / figures['frames']:.2f} ms"))
     print_table(rows, title=f"{spec.entry.title} ({spec.label})")

@@ -10,8 +10,8 @@ import click
 from motiontool.cli import options as shared
 from motiontool.cli.batch import add_report, batch_options, exit_on_failures, may_replace, run_jobs, show
 from motiontool.cli.console import note_files, print_json
-from motiontool.experiments.batch import Job, Where, summary_of
-from motiontool.experiments.compare import CLASSICS, estimate_job, results_of, write_tables
+from motiontool.experiments.batch import Where, jobs_in, summary_of
+from motiontool.experiments.compare import CLASSICS, estimate_job, results_of, write_tables, write_vectors
 from motiontool.experiments.plan import make_plan
 from motiontool.io.results.folder import ResultFolder
 from motiontool.reports.comparison import TITLE, comparison_sections
@@ -31,10 +31,13 @@ EXTRAS = ("report", *MARKUP)
 )
 @click.option("-o", "--output", type=Path, metavar="DIR", help="Folder for the results. Without it, only print.")
 @click.option(
-    "--write", metavar="LIST", help=f"Files to write beside the CSV tables, or none.  [default: {','.join(EXTRAS)}]"
+    "--write",
+    metavar="LIST",
+    help=f"Files to write beside the CSV tables: {', '.join(EXTRAS)}, vectors or none.  [default: {','.join(EXTRAS)}]",
 )
 @shared.print_option("table", "json", *MARKUP)
 @shared.search_options(sweeps=True)
+@shared.vector_options("Also score these vectors. May be repeated. {sequence} in the name stands for each clip's.")
 @shared.input_options
 @shared.plugin_option
 @shared.quiet_option
@@ -49,6 +52,7 @@ def command(
     write: str | None,
     printing: str,
     options: dict[str, Any],
+    outside: dict[str, Any],
     reading: dict[str, Any],
     plugins: shared.Plugins,
     quiet: bool,
@@ -60,19 +64,21 @@ def command(
     """
     if output is None and (resume or write is not None):
         raise click.UsageError("--resume and --write need a folder. Add -o DIR.")
-    extras = EXTRAS if write is None else shared.names_from(write, (*EXTRAS, "none"), "--write")
-    plan = make_plan(inputs, algorithms, [CLASSICS], reading, options, plugins)
-    jobs = [Job(clip, spec) for clip in plan.clips for spec in plan.specs]
+    extras = EXTRAS if write is None else shared.names_from(write, (*EXTRAS, "vectors", "none"), "--write")
+    plan = make_plan(inputs, algorithms, [CLASSICS], reading, options, plugins, None, shared.vector_requests(outside))
+    jobs, work = jobs_in(plan), partial(estimate_job, repeat=repeat, keeps_vectors="vectors" in extras)
     report_failure = None
     with ResultFolder(output, "compare", plan.inputs) if output else nullcontext() as folder:
         if folder:
             folder.check_names("results.csv", "frames.csv", "checksums.csv", "report.html", "results.md", "results.tex")
-        run_jobs(jobs, partial(estimate_job, repeat=repeat), plan, output, Where(workers, scheduler), resume, quiet)
+        run_jobs(jobs, work, plan, output, Where(workers, scheduler), resume, quiet)
         results = results_of(jobs, plan)
         table = full_comparison_table(results)
         summary = summary_of("compare", plan, jobs, (result._asdict() for result in results))
         if folder and may_replace(folder, jobs):
             write_tables(folder, jobs, results)
+            if "vectors" in extras:
+                summary["vectors"] = write_vectors(folder, plan, jobs)
             folder.add(markup_files(table, extras))
             if "report" in extras:
                 sections = partial(comparison_sections, jobs, results)

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import math
 import sys
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from motiontool.analysis.run import run_estimate
 from motiontool.cli import options as shared
 from motiontool.cli.console import Progress, announce, decibels, note_files, print_json, print_table
 from motiontool.io.clips.sequence import open_sequence
-from motiontool.search.spec import Spec, parse_spec
+from motiontool.search.spec import Spec
 
 
 @click.command("estimate", epilog=shared.example("motiontool estimate foreman_qcif.yuv -a ds -o out"))
@@ -25,6 +26,7 @@ from motiontool.search.spec import Spec, parse_spec
 )
 @shared.print_option("table", "json", "frames", "vectors")
 @shared.search_options()
+@shared.vector_options("Score these vectors, and search nothing: a table, an export, a folder of .flo or a coded clip.")
 @shared.input_options
 @shared.threads_option
 @shared.plugin_option
@@ -36,6 +38,7 @@ def command(
     write: str | None,
     printing: str,
     options: dict[str, Any],
+    outside: dict[str, Any],
     reading: dict[str, Any],
     threads: int,
     plugins: shared.Plugins,
@@ -49,7 +52,7 @@ def command(
     if write is not None and output is None:
         raise click.UsageError("--write needs a folder to write to. Add -o DIR.")
     outputs = DEFAULT_OUTPUTS if write is None else shared.names_from(write, OUTPUTS, "--write")
-    spec = parse_spec(algorithm, options)
+    spec = shared.single_spec(algorithm, options, outside)
     echo = (printing, sys.stdout.buffer) if printing in OUTPUTS else None
     with open_sequence(source, **reading) as sequence:
         announce(sequence, quiet)
@@ -71,24 +74,31 @@ def command(
 
 
 def _title(spec: Spec) -> str:
+    if spec.outside:
+        return f"{spec.entry.title} ({spec.label})"
     settings = spec.settings
     return f"{spec.entry.title} ({spec.label}), block {settings.block}, range {settings.range}"
 
 
 def _closing_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
-    frames, timing, fine = summary["frames"], summary["timing"], summary["subpel_points_per_block"]
-    extra, uncompiled = summary["extra_points_per_block"], "" if timing["compiled"] else ", not compiled"
-    return [
-        ("Frames predicted", str(frames)),
-        ("Luma PSNR, mean", f"{decibels(summary['psnr_y_mean'])} dB"),
-        ("Luma PSNR, pooled", f"{decibels(summary['psnr_y_pooled'])} dB"),
-        *([("Perfect frames, not in the mean", str(summary["perfect_frames"]))] if summary["perfect_frames"] else []),
-        ("Without compensation", f"{decibels(summary['psnr_y_zero_mean'])} dB"),
-        ("Points a block", f"{summary['points_per_block']:.2f}"),
-        *([("Sub-pixel points a block", f"{fine:.2f}")] if summary["settings"]["precision"] > 1 else []),
-        *([("Extra points a block", f"{extra:.2f}")] if extra else []),
-        ("Vector bits a frame", f"{summary['mv_bits']:.0f}"),
-        *([("Cuts at frames", ", ".join(map(str, summary["cuts"])))] if summary.get("cuts") else []),
-        ("Search time a frame", f"{1000 * timing['search_seconds'] / frames:.2f} ms{uncompiled}"),
-        ("Total time", f"{timing['total_seconds']:.2f} s"),
+    frames, timing, cuts = summary["frames"], summary["timing"], summary["cuts"]
+    points, fine, extra = (summary[f"{kind}points_per_block"] for kind in ("", "subpel_", "extra_"))
+    milliseconds, uncompiled = 1000 * timing["search_seconds"] / frames, "" if timing["compiled"] else ", not compiled"
+    given, inferred = summary.get("given_percent", math.nan), summary.get("inferred_percent", 0)
+    rows = [
+        (True, "Frames predicted", str(frames)),
+        (True, "Luma PSNR, mean", f"{decibels(summary['psnr_y_mean'])} dB"),
+        (True, "Luma PSNR, pooled", f"{decibels(summary['psnr_y_pooled'])} dB"),
+        (summary["perfect_frames"], "Perfect frames, not in the mean", str(summary["perfect_frames"])),
+        (True, "Without compensation", f"{decibels(summary['psnr_y_zero_mean'])} dB"),
+        (given >= 0, "Vectors given for", f"{given:.2f}% of the picture"),
+        (inferred, "Reference inferred for", f"{inferred:.2f}% of the vectors"),
+        (points >= 0, "Points a block", f"{points:.2f}"),
+        (fine >= 0 and summary["settings"]["precision"] > 1, "Sub-pixel points a block", f"{fine:.2f}"),
+        (extra > 0, "Extra points a block", f"{extra:.2f}"),
+        (True, "Vector bits a frame", f"{summary['mv_bits']:.0f}"),
+        (cuts, "Cuts at frames", ", ".join(map(str, cuts))),
+        (milliseconds >= 0, "Search time a frame", f"{milliseconds:.2f} ms{uncompiled}"),
+        (True, "Total time", f"{timing['total_seconds']:.2f} s"),
     ]
+    return [(name, text) for applies, name, text in rows if applies]

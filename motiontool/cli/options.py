@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from motiontool.core.outside import Outside
 from motiontool.core.settings import OPTIONS
-from motiontool.errors import suggest
+from motiontool.errors import suggest, warn
 from motiontool.search.catalogue import BUILT_IN
 from motiontool.search.registry import plugins_loaded
+from motiontool.search.spec import Spec, parse_spec
 
 if TYPE_CHECKING:
     from motiontool.search.plugins.source import PluginSource
@@ -22,6 +24,7 @@ Plugins = tuple["PluginSource", ...]
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
 
+OUTSIDE_OPTIONS = ("block", "distance", "filter", "refs", "cost", "mpc_threshold")
 SHORT_FLAGS = {"block": ["-b"], "range": ["-r"]}
 
 
@@ -96,6 +99,65 @@ def search_options(
     )
 
 
+def vector_options(naming: str | None) -> Decorator:
+    """The options for reading outside vectors. `naming` is the help of --vectors, for a command that has it."""
+    files = click.option("--vectors", type=Path, multiple=True, metavar="FILE", help=naming)
+    options: dict[str, Decorator] = {
+        "vector_unit": click.option(
+            "--vector-unit",
+            type=float,
+            multiple=True,
+            metavar="N",
+            help="The vectors' steps to a pixel: 4 means quarter pixels.  [default: 1, or as the file says]",
+        ),
+        "vector_columns": click.option(
+            "--vector-columns",
+            multiple=True,
+            metavar="MAP",
+            help="The table's name for each of ours, as in frame=Pic,col=MbX,row=MbY,dx=MvH,dy=MvV.",
+        ),
+        "vector_negate": click.option(
+            "--vector-negate", is_flag=True, default=None, help="The vectors point from the reference to the block."
+        ),
+        "vector_swap": click.option("--vector-swap", is_flag=True, default=None, help="Exchange dx and dy."),
+    }
+    return _bundle("outside", {"vectors": files, **options} if naming else options)
+
+
+def vector_requests(outside: dict[str, Any], *paths: Path) -> list[Outside]:
+    """From what `vector_options` gathers, and any files that the command takes as arguments."""
+    if not (outside or paths):
+        return []
+    from motiontool.experiments.vector_files import vector_files
+
+    return vector_files(
+        [*paths, *outside.get("vectors", ())],
+        outside.get("vector_unit", ()),
+        outside.get("vector_columns", ()),
+        bool(outside.get("vector_negate")),
+        bool(outside.get("vector_swap")),
+    )
+
+
+def names_search() -> bool:
+    return click.get_current_context().get_parameter_source("algorithm") != click.core.ParameterSource.DEFAULT
+
+
+def single_spec(algorithm: str, options: dict[str, Any], outside: dict[str, Any]) -> Spec:
+    """The search of -a, or the file of --vectors."""
+    if not (files := vector_requests(outside)):
+        return parse_spec(algorithm, options)
+    from motiontool.experiments.vector_files import specs_of
+
+    if names_search():
+        raise click.UsageError("A search cannot go with --vectors here. Drop either, or use `motiontool compare`.")
+    if unused := sorted(options.keys() - set(OUTSIDE_OPTIONS)):
+        warn(f"--vectors searches nothing, so --{unused[0].replace('_', '-')} is not used.")
+    if len(files) > 1:
+        warn(f"--vectors is given {len(files)} times, and only the last counts. `motiontool compare` takes several.")
+    return specs_of(files[-1:], options)[0]
+
+
 def _load_plugins(context: click.Context, _option: click.Parameter, paths: tuple[Path, ...]) -> Plugins:
     if not paths:
         return ()
@@ -114,7 +176,8 @@ algorithm_option = click.option(
     metavar="SPEC",
     default="fs",
     show_default=True,
-    help=f"The search, with any overrides, as in arps:zmp=1:range=15. One of: {SEARCH_NAMES}.",
+    help=f"The search, with any overrides, as in arps:zmp=1:range=15. One of: {SEARCH_NAMES}. "
+    "stream takes the vectors that are coded in the clip.",
 )
 plugin_option = click.option(
     "--plugin",

@@ -34,6 +34,7 @@ DEFAULT_OPTIONS: dict[str, object] = {"border": "extend"}
 @click.option("-o", "--output", type=Path, required=True, metavar="DIR", help="Folder for the results.")
 @shared.print_option("table", "json", *MARKUP)
 @shared.search_options(without=["qp"], defaults=DEFAULT_OPTIONS, sweeps=True)
+@shared.vector_options("Also code these vectors. May be repeated. {sequence} in the name stands for each clip's.")
 @shared.input_options
 @shared.plugin_option
 @shared.quiet_option
@@ -48,6 +49,7 @@ def command(
     output: Path,
     printing: str,
     options: dict[str, Any],
+    outside: dict[str, Any],
     reading: dict[str, Any],
     plugins: shared.Plugins,
     quiet: bool,
@@ -60,9 +62,8 @@ def command(
     if bitrate is not None and not 0 < bitrate < math.inf:
         raise InputError(f"--bitrate cannot be {bitrate}. Give a positive number of kbit/s.")
     qp_list = _parse_qps(qps)
-    plan = make_plan(
-        inputs, algorithms, [DEFAULT_SEARCHES], reading, options | {"qp": qp_list[0]}, plugins, DEFAULT_OPTIONS
-    )
+    options, vectors = options | {"qp": qp_list[0]}, shared.vector_requests(outside)
+    plan = make_plan(inputs, algorithms, [DEFAULT_SEARCHES], reading, options, plugins, DEFAULT_OPTIONS, vectors)
     jobs = jobs_of(plan, qp_list)
     anchor, report_failure = plan.specs[0].label, None
     with ResultFolder(output, "rd", plan.inputs) as folder:

@@ -1,24 +1,25 @@
 from __future__ import annotations
 
+import heapq
 import re
 from collections.abc import Iterator
 from contextlib import ExitStack
-from itertools import islice
+from itertools import chain, groupby, islice
 from pathlib import Path
 from typing import Any
 
 import click
 import numpy as np
 
+from motiontool.analysis.sources import open_fields
 from motiontool.cli import options as shared
 from motiontool.cli.console import Progress, announce, note
-from motiontool.core.settings import OPTIONS
 from motiontool.errors import InputError
+from motiontool.experiments.vector_files import specs_of
 from motiontool.io.clips.picture_writer import holds_one_picture, picture_writer
 from motiontool.io.clips.sequence import Sequence, open_sequence
-from motiontool.io.results.vector_reader import VectorFile
-from motiontool.search.spec import parse_spec
-from motiontool.views.frame_view import FrameView, searched_views, stored_views
+from motiontool.search.spec import Spec, parse_spec
+from motiontool.views.frame_view import FrameView, views_of
 from motiontool.views.overlays import VIEWS, Painter
 from motiontool.views.trace import trace_view
 
@@ -30,8 +31,13 @@ MAX_PICTURE_SIDE = 16384
 )
 @shared.pictures_argument
 @shared.algorithm_option
-@click.option("--vectors", type=Path, metavar="FILE", help="Show this vectors.csv, and search nothing.")
-@click.option("--view", type=click.Choice([*VIEWS, "trace"]), default="arrows", show_default=True, help="What to draw.")
+@click.option(
+    "--view",
+    type=click.Choice([*VIEWS, "trace", "difference"]),
+    default="arrows",
+    show_default=True,
+    help="What to draw.",
+)
 @click.option("--frame", type=int, metavar="N", help="Draw only this frame.  [default: all; for one PNG the first]")
 @click.option("--at", metavar="X,Y", help="A pixel of the block that the trace follows.  [default: the centre]")
 @click.option("--diagnostic", metavar="NAME", help="The array that the view classes shows.  [default: the first]")
@@ -40,6 +46,7 @@ MAX_PICTURE_SIDE = 16384
     "-o", "--output", type=Path, required=True, metavar="FILE", help="name.png, name%03d.png, name.gif or name.y4m."
 )
 @shared.search_options()
+@shared.vector_options("Show these vectors, and search nothing.")
 @shared.input_options
 @shared.threads_option
 @shared.plugin_option
@@ -47,7 +54,6 @@ MAX_PICTURE_SIDE = 16384
 def command(
     source: tuple[str, ...],
     algorithm: str,
-    vectors: Path | None,
     view: str,
     frame: int | None,
     at: str | None,
@@ -55,6 +61,7 @@ def command(
     zoom: int | None,
     output: Path,
     options: dict[str, Any],
+    outside: dict[str, Any],
     reading: dict[str, Any],
     threads: int,
     plugins: shared.Plugins,
@@ -64,12 +71,11 @@ def command(
 
     classes shows CATME's classes, CAST's regions or a plug-in's diagnostics. panel sets arrows, prediction, flow and
     residual side by side. trace numbers the points that one block's search visited, over its cost surface.
+    difference shows where two fields differ: two searches in -a, two files, or a search and a file.
     """
-    names_search = click.get_current_context().get_parameter_source("algorithm") != click.core.ParameterSource.DEFAULT
-    if vectors and (names_search or options.keys() - {"filter"} or view in ("classes", "trace")):
-        raise click.UsageError(
-            "A search, its options and the views classes and trace cannot go with --vectors. Drop either."
-        )
+    specs = (
+        _compared(algorithm, options, outside) if view == "difference" else [_shown(algorithm, options, outside, view)]
+    )
     if at and view != "trace":
         raise click.UsageError("--at picks the block of a trace. Add --view trace.")
     with ExitStack() as stack:
@@ -77,37 +83,66 @@ def command(
         announce(sequence, quiet)
         if zoom and zoom > 1 and zoom * max(sequence.size) > MAX_PICTURE_SIDE // 2:
             raise InputError(f"--zoom {zoom} makes the picture too large. Give a smaller one, or use --crop.")
-        if vectors:
-            extra = [view] if view in ("cost", "points") else []
-            luma_filter = OPTIONS["filter"].parse(options["filter"]) if options else ""
-            frames = stored_views(sequence, stack.enter_context(VectorFile(vectors, extra, str(luma_filter))))
-        else:
-            watched = _parse_pixel(at, sequence) if view == "trace" else None
-            frames = searched_views(sequence, parse_spec(algorithm, options), threads, watched)
+        if len(specs) > 1 and (sequence.name == "standard input" or not all(map(Path.is_file, sequence.paths))):
+            raise InputError(f"{sequence.name} is a pipe, but each field reads the clip anew. Save it to a file first.")
+        watched = _parse_pixel(at, sequence) if view == "trace" else None
+        sources = [
+            stack.enter_context(open_fields(spec, sequence, threads, watched, len(specs) == 1)) for spec in specs
+        ]
+        frames = _in_step([views_of(sequence, source) for source in sources])
         if frame is not None:
             frames = _only(frames, frame, sequence)
         elif holds_one_picture(output):
             frames = islice(frames, 1)
 
-        write = stack.enter_context(picture_writer(output, sequence.info, [*sequence.paths, *filter(None, [vectors])]))
+        inputs = [*sequence.paths, *(path for source in sources for path in source.paths)]
+        write = stack.enter_context(picture_writer(output, sequence.info, inputs))
         progress = stack.enter_context(Progress(sequence.count, quiet))
         painter = Painter(zoom, sequence.info.colour_range == "FULL", diagnostic)
         count = 0
-        for shown in frames:
-            write(
-                shown.current.index,
-                np.asarray(trace_view(shown, shown.trace) if shown.trace else getattr(painter, view)(shown)),
-            )
+        for shown, *others in frames:
+            picture = trace_view(shown, shown.trace) if shown.trace else getattr(painter, view)(shown, *others)
+            write(shown.current.index, np.asarray(picture))
             progress.advance()
             count += 1
     note(f"Wrote {f'frame {shown.current.index}' if count == 1 else f'{count} frames'} to {output}", quiet)
 
 
-def _only(frames: Iterator[FrameView], index: int, sequence: Sequence) -> Iterator[FrameView]:
+def _shown(algorithm: str, options: dict[str, Any], outside: dict[str, Any], view: str) -> Spec:
+    if "vectors" in outside and (shared.names_search() or options.keys() - set(shared.OUTSIDE_OPTIONS)):
+        raise click.UsageError("A search and its options cannot go with --vectors, except in --view difference.")
+    spec = shared.single_spec(algorithm, options, outside)
+    if spec.outside and view in ("classes", "trace"):
+        raise click.UsageError(f"The view {view} shows a search at work, and cannot go with --vectors or -a stream.")
+    return spec
+
+
+def _compared(algorithm: str, options: dict[str, Any], outside: dict[str, Any]) -> list[Spec]:
+    files = shared.vector_requests(outside)
+    searches = [parse_spec(text, options) for text in algorithm.split(",") if shared.names_search() or len(files) < 2]
+    specs = searches + specs_of(files, options, [spec.label for spec in searches])
+    if len(specs) != 2:
+        raise click.UsageError(
+            "--view difference needs two fields. Give -a fs,ds, or -a fs with --vectors FILE, or --vectors twice."
+        )
+    return specs
+
+
+def _in_step(fields: list[Iterator[FrameView]]) -> Iterator[list[FrameView]]:
+    """The frames that every field has."""
+    merged = heapq.merge(*fields, key=lambda shown: shown.current.index)
+    groups = (list(group) for _, group in groupby(merged, lambda shown: shown.current.index))
+    complete = ([shown] for shown in fields[0]) if len(fields) == 1 else (group for group in groups if len(group) > 1)
+    if not (first := next(complete, None)):
+        raise InputError("No frame that is read has vectors to draw. Check --start, --frames and --distance.")
+    return chain([first], complete)
+
+
+def _only(frames: Iterator[list[FrameView]], index: int, sequence: Sequence) -> Iterator[list[FrameView]]:
     """Earlier frames are still searched, since many searches learn from them."""
-    for shown in frames:
+    for shown, *others in frames:
         if shown.current.index == index:
-            yield shown
+            yield [shown, *others]
             return
         if shown.current.index > index:
             raise InputError(f"Frame {index} has no vectors. The next that has is --frame {shown.current.index}.")

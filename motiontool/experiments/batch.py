@@ -9,16 +9,17 @@ from contextlib import AbstractContextManager, closing, nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from motiontool.core.outside import Outside
 from motiontool.errors import InputError
 from motiontool.experiments.job_store import Slot, digest, identity, open_store
 from motiontool.experiments.plan import Clip, Plan
 from motiontool.experiments.runner import Failure, Outcomes, Task, run_locally
 from motiontool.io.clips.sequence import Sequence as Frames
 from motiontool.io.clips.sequence import open_sequence, spool
-from motiontool.io.results.folder import summary_header
+from motiontool.io.results.folder import file_stem, summary_header
 from motiontool.search.plugins.source import PluginSource
 from motiontool.search.registry import plugins_loaded
-from motiontool.search.spec import Spec, parse_spec
+from motiontool.search.spec import Spec, parse_spec, vectors_spec
 from motiontool.version import __version__
 
 # Does one job, writes its files and summary into the folder if there is one, and returns the summary.
@@ -49,6 +50,15 @@ class Job:
     failure: Failure | None = None
     was_resumed: bool = False
 
+    def file_stem(self, plan: Plan) -> str:
+        clips, specs = [clip.label for clip in plan.clips], [spec.label for spec in plan.specs]
+        pairs = ((clips, self.clip.label), (specs, self.spec.label))
+        return "_".join(file_stem(labels.index(label) + 1, label) for labels, label in pairs)
+
+
+def jobs_in(plan: Plan) -> list[Job]:
+    return [Job(clip, spec.for_clip(clip.label)) for clip in plan.clips for spec in plan.specs]
+
 
 def run_batch(
     jobs: list[Job],
@@ -76,6 +86,7 @@ def run_batch(
             plan.plugins if job.spec.entry.fidelity == "plug-in" else (),
             job.spec.entry.fingerprint,
             job.slot,
+            job.spec.outside,
         )
         for job in waiting
     ]
@@ -100,6 +111,7 @@ class _Task:
     plugins: tuple[PluginSource, ...]
     fingerprint: str
     slot: Slot | None
+    outside: Outside | None
     home: Path = dataclasses.field(default_factory=Path.cwd)
     version: str = dataclasses.field(default_factory=lambda: __version__)
 
@@ -107,7 +119,11 @@ class _Task:
         if self.version != __version__:
             raise InputError(f"A worker has motiontool {__version__}. Install {self.version} on all of them.")
         with plugins_loaded(self.plugins), _last_video.open(self.home / self.path, self.reading) as frames:
-            spec = parse_spec(self.spec, self.options)
+            if self.outside and (path := self.outside.path):
+                located = self.outside._replace(path=path if Path.cwd() == self.home else self.home / path)
+                spec = vectors_spec(self.spec, located, self.options)._replace(outside=located)
+            else:
+                spec = parse_spec(self.spec, self.options)._replace(outside=self.outside)
             if spec.entry.fingerprint != self.fingerprint:
                 raise InputError(f"A worker has other source for {spec.entry.name}. Run again, with fresh workers.")
             summary = self.work(frames, spec, self.slot.folder if self.slot else None)
@@ -152,9 +168,10 @@ def _assign_slots(jobs: list[Job], work: Work, plan: Plan, store: Path, resume: 
         label, entry = job.clip.label, job.spec.entry
         asked = (label, inputs[label][0][0], job.clip.sequence.as_dict() | {"path": None}, job.spec.as_dict())
         code = (sources, entry.fingerprint) if entry.fidelity == "plug-in" else None
+        vectors = job.spec.outside, [identity(path) for path in plan.vector_paths[label, job.spec.label]]
         job.slot = Slot(
             store / digest(asked),
-            digest((__version__, states[label], code, getattr(work, "keywords", None))),
+            digest((__version__, states[label], code, vectors, getattr(work, "keywords", None))),
             inputs[label][0],
         )
         job.folder = job.slot.folder
@@ -168,11 +185,17 @@ def summary_of(command: str, plan: Plan, jobs: list[Job], rows: Iterable[dict[st
         for job in jobs
         if job.failure
     ]
+    # A file has a say in its own settings.
+    read_as = {
+        job.spec.label: job.summary["settings"]
+        for job in jobs
+        if job.spec.outside and job.summary and "settings" in job.summary
+    }
     return {
         **summary_header(command),
         "files": [],
         "sequences": {clip.label: clip.sequence.as_dict() | {"checksum": clip.checksum} for clip in plan.clips},
-        "algorithms": {spec.label: spec.as_dict() for spec in plan.specs},
+        "algorithms": {spec.label: spec.as_dict() for spec in plan.specs} | read_as,
         "results": list(rows),
         "failures": failures,
     }

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from motiontool.analysis.metrics import capped_mean
+from motiontool.core.outside import Outside
 from motiontool.errors import InputError
 from motiontool.experiments.bjontegaard import bd_rate
+from motiontool.experiments.labels import as_label
 from motiontool.experiments.stored import POINTS, Figures, Run, StoredResults
+from motiontool.experiments.vector_check import open_vectors, vector_failures
 
 # The CSV files carry six decimals.
 ROUNDING = 1e-6
@@ -58,17 +61,31 @@ def check_folders(baseline: StoredResults, current: StoredResults, limits: Limit
         else:
             failures += _frame_failures(old, new, limits)
             failures = failures or list(_total_failures(old, new, limits, current.is_batch))
-        if limits.exact:
-            failures += _exact_failures(old, old_sums.get(key, {}), new_sums.get(partner, {}), unit)
+        sums = old_sums.get(key, {}), new_sums.get(partner, {})
+        inexact = list(_exact_failures(old, *sums, unit)) if limits.exact else []
+        files = baseline.vector_file(key), current.vector_file(partner)
+        failures += inexact
+        if inexact and all(files):
+            failures += check_files(Outside(files[0]), Outside(files[1]), {}).failures
         if limits.time_rise is not None:
             failures += _time_failures(old, new, limits.time_rise)
         notes, warnings = list(_setting_differences(old, new)), list(_input_differences(old, new))
+        if inexact and not baseline.is_rd and not all(files):
+            notes.append("to see which blocks differ, make both runs with vectors in --write")
         verdicts.append(Verdict(*partner, len(old.rows), failures, notes, warnings))
     for key, new in current.runs.items():
         if key not in partners.values():
             nans = [text for at, row in new.rows.items() for text in _nans(f"{unit} {at}", row, "current results")]
             verdicts.append(Verdict(*key, 0, nans, ["not in the baseline, so not judged"], []))
     return verdicts
+
+
+def check_files(baseline: Outside, current: Outside, options: Mapping[str, object]) -> Verdict:
+    with open_vectors(baseline, options) as old, open_vectors(current, options) as new:
+        doubts = [*old.warnings, *new.warnings]
+        return Verdict(
+            as_label(str(old.path)), as_label(str(new.path)), len(old.frames), vector_failures(old, new), [], doubts
+        )
 
 
 def _row_failures(old: Run, new: Run, limits: Limits, unit: str) -> Iterator[str]:
@@ -183,5 +200,5 @@ def _input_differences(old: Run, new: Run) -> Iterator[str]:
 
 def _flat_settings(run: Run) -> dict[str, Any]:
     parameters = run.settings.get("parameters")
-    shared = {name: value for name, value in run.settings.items() if name not in ("parameters", "algorithm")}
+    shared = {name: value for name, value in run.settings.items() if name not in ("parameters", "algorithm", "outside")}
     return shared | (parameters if isinstance(parameters, dict) else {})

@@ -21,7 +21,7 @@ from motiontool.search.spec import Spec
 
 
 class Result(NamedTuple):
-    """A row of results.csv. The loss and the percentage are None where the first SPEC failed."""
+    """A row of results.csv. A figure that is unknown is None, as the loss is where the first SPEC failed."""
 
     sequence: str
     algorithm: str
@@ -29,16 +29,23 @@ class Result(NamedTuple):
     psnr_y_mean: float
     psnr_y_pooled: float
     psnr_loss: float | None
-    points_per_block: float
+    points_per_block: float | None
     points_percent: float | None
     mv_bits: float
-    search_seconds: float
-    subpel_points_per_block: float
+    search_seconds: float | None
+    subpel_points_per_block: float | None
     perfect_frames: int
     psnr_y_capped: float
-    extra_points_per_block: float
+    extra_points_per_block: float | None
     search_seconds_spread: float | None
     compiled: int
+    given_percent: float | None
+    inferred_percent: float | None
+
+    @property
+    def milliseconds(self) -> float | None:
+        """Of search time per frame."""
+        return None if self.search_seconds is None else 1000 * self.search_seconds / self.frames
 
 
 CLASSICS = "fs,tss,ntss,ses,4ss,ds,hexbs,arps"
@@ -50,25 +57,31 @@ COPIED = (
     "perfect_frames",
     "psnr_y_capped",
     "extra_points_per_block",
+    "given_percent",
+    "inferred_percent",
 )
 COUNTS = ("frames", "perfect_frames")
 
 
-def estimate_job(sequence: Sequence, spec: Spec, folder: Path | None, repeat: int = 1) -> dict[str, Any]:
-    return run_estimate(sequence, spec, folder=folder, write=("frames", "checksums"), repeat=repeat)
+def estimate_job(
+    sequence: Sequence, spec: Spec, folder: Path | None, repeat: int = 1, keeps_vectors: bool = False
+) -> dict[str, Any]:
+    write = ("frames", "checksums", *["vectors"] * keeps_vectors)
+    return run_estimate(sequence, spec, folder=folder, write=write, repeat=repeat)
 
 
 def results_of(jobs: list[Job], plan: Plan) -> list[Result]:
-    firsts = {job.clip.label: job.summary for job in jobs if job.spec is plan.specs[0]}
+    firsts = {job.clip.label: job.summary for job in jobs if job.spec.label == plan.specs[0].label}
     return [_result(job, job.summary, firsts[job.clip.label]) for job in jobs if job.summary]
 
 
 def _result(job: Job, summary: dict[str, Any], first: dict[str, Any] | None) -> Result:
-    psnr, points = _psnr(summary["psnr_y_mean"]), summary["points_per_block"]
+    psnr, points = _psnr(summary["psnr_y_mean"]), known(summary["points_per_block"])
     loss = percent = None
     if first:
         loss = first["psnr_y_capped"] - summary["psnr_y_capped"]
-        percent = 100 * points / first["points_per_block"]
+        yardstick = known(first["points_per_block"])
+        percent = 100 * points / yardstick if yardstick and points is not None else None
     return Result(
         sequence=job.clip.label,
         algorithm=job.spec.label,
@@ -76,11 +89,16 @@ def _result(job: Job, summary: dict[str, Any], first: dict[str, Any] | None) -> 
         psnr_y_pooled=_psnr(summary["psnr_y_pooled"]),
         psnr_loss=loss,
         points_percent=percent,
-        search_seconds=summary["timing"]["search_seconds"],
+        search_seconds=known(summary["timing"]["search_seconds"]),
         search_seconds_spread=summary["timing"]["search_seconds_spread"],
         compiled=int(summary["timing"]["compiled"]),
-        **{name: summary[name] for name in COPIED},
+        **{name: known(summary.get(name)) for name in COPIED},
     )
+
+
+def known(figure: Any) -> Any:
+    """A summary that is fresh has NaN where one that has been stored has None."""
+    return None if figure is None or math.isnan(figure) else figure
 
 
 def _psnr(stored: float | None) -> float:
@@ -111,16 +129,26 @@ def means_of(results: list[Result]) -> list[Result]:
 def _mean(values: Iterable[float | None]) -> float | None:
     """Over the finite values, where there are any."""
     listed = list(values)
-    known = [value for value in listed if value is not None]
-    if len(known) < len(listed):
+    given = [value for value in listed if value is not None]
+    if len(given) < len(listed):
         return None
-    return fmean(list(filter(math.isfinite, known)) or known[:1])
+    return fmean(list(filter(math.isfinite, given)) or given[:1])
 
 
 def write_tables(folder: ResultFolder, jobs: list[Job], results: list[Result]) -> None:
     folder.create("results.csv").writelines([csv_line(Result._fields), *map(csv_line, results)])
     _gather(folder.create("frames.csv"), jobs, "frames.csv", FRAME_COLUMNS)
     _gather(folder.create("checksums.csv"), jobs, "checksums.csv", CHECKSUM_COLUMNS)
+
+
+def write_vectors(folder: ResultFolder, plan: Plan, jobs: list[Job]) -> dict[str, dict[str, str]]:
+    """Returns the files' names, by sequence and search."""
+    names: dict[str, dict[str, str]] = {}
+    for job in jobs:
+        if job.summary and job.folder:
+            name = names.setdefault(job.clip.label, {})[job.spec.label] = f"vectors/{job.file_stem(plan)}.csv"
+            folder.link(job.folder / "vectors.csv", name)
+    return names
 
 
 def _gather(file: IO[bytes], jobs: list[Job], name: str, columns: tuple[str, ...]) -> None:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import os
-import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from collections.abc import Sequence as Items
 from itertools import islice, product
 from pathlib import Path
@@ -12,8 +11,12 @@ from typing import Any, NamedTuple
 
 from motiontool.analysis.pipeline import require_length
 from motiontool.analysis.provenance import Fingerprint
+from motiontool.analysis.sources import open_fields
+from motiontool.core.outside import CLIP_PLACEHOLDER, Outside
 from motiontool.errors import CombinationError, InputError, warn
 from motiontool.experiments.experiment import Experiment, Request, read_experiment
+from motiontool.experiments.labels import labels_of
+from motiontool.experiments.vector_files import specs_of
 from motiontool.io.clips.discovery import clips_in
 from motiontool.io.clips.sequence import Sequence, open_sequence
 from motiontool.search import registry
@@ -35,6 +38,7 @@ class Plan(NamedTuple):
     specs: list[Spec]
     plugins: tuple[PluginSource, ...]
     inputs: list[Path]
+    vector_paths: Mapping[tuple[str, str], list[Path]] = {}  # By the labels of a clip and a SPEC.
 
 
 def make_plan(
@@ -45,6 +49,7 @@ def make_plan(
     options: dict[str, Any],
     plugins: tuple[PluginSource, ...] = (),
     default_options: dict[str, Any] | None = None,
+    vectors: Items[Outside] = (),
 ) -> Plan:
     """Flags beat an experiment file's shared tables, and a sequence's or a SPEC's own settings beat both."""
     files = [Path(name) for name in inputs if isinstance(name, str) and name.lower().endswith(".toml")]
@@ -67,10 +72,28 @@ def make_plan(
     options, sweep = _split_sweep(options)
     options = {**(default_options or {}), **experiment.options, **options}
     specs = _swept(_parse_specs(algorithms or experiment.algorithms or default_algorithms, options), options, sweep)
+    specs += specs_of(vectors, options, [spec.label for spec in specs])
     farthest = max(specs, key=lambda spec: abs(spec.settings.distance))
     clips = _open_clips(requests, {**experiment.reading, **reading}, farthest)
-    paths = [path for clip in clips for path in clip.sequence.paths]
-    return Plan(clips, specs, plugins, [*paths, *files, *(Path(plugin.main.file) for plugin in plugins)])
+    used = {(clip.label, spec.label): _vector_paths(spec, clip, clips) for clip in clips for spec in specs}
+    paths = [path for group in (*(clip.sequence.paths for clip in clips), *used.values(), files) for path in group]
+    return Plan(clips, specs, plugins, [*paths, *(Path(plugin.main.file) for plugin in plugins)], used)
+
+
+def _vector_paths(spec: Spec, clip: Clip, clips: list[Clip]) -> list[Path]:
+    """Opening outside vectors shows up most of their faults."""
+    if not spec.outside:
+        return []
+    if path := spec.outside.path:
+        if len(clips) > 1 and CLIP_PLACEHOLDER not in str(path):
+            raise InputError(
+                f"{path} can belong to only one of the {len(clips)} clips. Put {CLIP_PLACEHOLDER} into its name, "
+                f"as in --vectors 'mine/{CLIP_PLACEHOLDER}.csv', and each clip's name takes that place."
+            )
+        if path.exists() and not (path.is_file() or path.is_dir()):
+            raise InputError(f"{path} is a pipe, but each job reads it anew. Save it to a file first.")
+    with open_fields(spec.for_clip(clip.label), clip.sequence) as source:
+        return source.paths
 
 
 def _split_sweep(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, list[str]]]:
@@ -120,7 +143,7 @@ def _open_clips(requests: list[Request], shared: dict[str, Any], farthest: Spec)
             name = request.name and (request.name if path == request.path else f"{request.name}/{Path(path).stem}")
             reading = {**shared, **request.reading}
             distinct.setdefault((os.path.realpath(path), name, repr(reading)), Request(path, name, reading))
-    labels = _labels(list(distinct.values()))
+    labels = labels_of([(request.path, request.name) for request in distinct.values()])
     return [
         Clip(label, request.reading, *_opened(request, farthest))
         for label, request in zip(labels, distinct.values(), strict=True)
@@ -137,28 +160,3 @@ def _opened(request: Request, farthest: Spec) -> tuple[Sequence, int]:
         count = len([fingerprint.add(frame) for frame in islice(sequence, abs(farthest.settings.distance) + 1)])
         require_length(sequence, count, farthest)
         return sequence, fingerprint.value
-
-
-def as_label(name: str) -> str:
-    """Bytes that are not UTF-8 are escaped. macOS spells accents otherwise than Linux, and a baseline travels."""
-    return unicodedata.normalize("NFC", name.encode(errors="backslashreplace").decode())
-
-
-def _labels(requests: list[Request]) -> list[str]:
-    """A file's stem, or as much of its path as tells it from the others."""
-
-    def spellings(request: Request) -> list[str]:
-        path = Path(os.path.abspath(request.path))  # noqa: PTH100 - a link keeps its own name.
-        longer = ["/".join(path.parts[-count:]) for count in range(1, len(path.parts))]
-        names = [request.name] if request.name else [path.stem.strip() or path.name, *longer]
-        return list(map(as_label, names))
-
-    choices = [spellings(request) for request in requests]
-    labels: list[str] = []
-    for own in choices:
-        taken = {spelling for other in choices if other != own for spelling in other}
-        label = base = next((spelling for spelling in own if spelling not in taken), own[-1])
-        while label in labels:
-            label = f"{base} ({labels.count(base) + sum(name.startswith(f'{base} (') for name in labels) + 1})"
-        labels.append(label)
-    return labels

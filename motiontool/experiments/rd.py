@@ -4,22 +4,24 @@ from __future__ import annotations
 
 import dataclasses
 import math
-import shutil
 import time
 from collections import defaultdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from motiontool.analysis.estimator import Step
 from motiontool.analysis.metrics import PsnrTotals, plane_errors
+from motiontool.analysis.sources import open_fields
 from motiontool.errors import InputError
 from motiontool.experiments import bjontegaard
-from motiontool.experiments.batch import Job
+from motiontool.experiments.batch import Job, jobs_in
+from motiontool.experiments.compare import known
 from motiontool.experiments.plan import Plan
 from motiontool.h264.encoder import Encoder, check_sequence, check_spec
 from motiontool.io.clips.formats import planar
 from motiontool.io.clips.sequence import Sequence
 from motiontool.io.clips.y4m import Y4mWriter
-from motiontool.io.results.folder import ResultFolder, file_stem, summary_header
+from motiontool.io.results.folder import ResultFolder, summary_header
 from motiontool.io.results.tables import csv_line
 from motiontool.search.spec import Spec
 
@@ -36,10 +38,10 @@ class RatePoint(NamedTuple):
     psnr_y: float
     psnr_u: float | None
     psnr_v: float | None
-    points_per_block: float
+    points_per_block: float | None
     stream: str
     reconstruction: str
-    subpel_points_per_block: float
+    subpel_points_per_block: float | None
     level: str
 
 
@@ -64,9 +66,8 @@ def jobs_of(plan: Plan, qps: list[int]) -> list[Job]:
         if "qp" in spec.overrides:
             raise InputError(f"{spec.label}: rd runs every search at each QP of --qp, so drop qp from the SPEC.")
     return [
-        Job(clip, spec._replace(settings=spec.settings._replace(qp=qp)))
-        for clip in plan.clips
-        for spec in plan.specs
+        Job(job.clip, job.spec._replace(settings=job.spec.settings._replace(qp=qp)))
+        for job in jobs_in(plan)
         for qp in qps
     ]
 
@@ -75,11 +76,12 @@ def encode_job(sequence: Sequence, spec: Spec, folder: Path | None) -> dict[str,
     assert folder is not None
     totals = [PsnrTotals(8) for _ in range(1 if sequence.info.format.is_grey else 3)]
     started = time.perf_counter()
-    with ResultFolder(folder, "rd", sequence.paths) as results:
+    with ResultFolder(folder, "rd", sequence.paths) as results, open_fields(spec, sequence) as source:
         encoder = Encoder(results.create(STREAM), sequence, spec)
         clip = Y4mWriter(results.create(RECONSTRUCTION), dataclasses.replace(sequence.info, format=planar("420")))
-        for frame in sequence:
-            decoded = encoder.encode(frame)
+        steps = source.steps(sequence) if spec.outside else (Step(frame, {}, None) for frame in sequence)
+        for frame, _, estimate in steps:
+            decoded = encoder.encode(frame, estimate and estimate.table)
             clip.write(decoded)
             for total, error in zip(totals, plane_errors(frame, decoded), strict=True):
                 total.add(error)
@@ -91,7 +93,7 @@ def encode_job(sequence: Sequence, spec: Spec, folder: Path | None) -> dict[str,
             "psnr": [total.mean for total in totals],
             "points_per_block": encoder.points / (encoder.pictures - 1),
             "subpel_points_per_block": encoder.subpel_points / (encoder.pictures - 1),
-            "warnings": encoder.track.warnings,
+            "warnings": encoder.warnings + source.warnings,
             "seconds": time.perf_counter() - started,
         }
         results.commit(summary)
@@ -100,36 +102,26 @@ def encode_job(sequence: Sequence, spec: Spec, folder: Path | None) -> dict[str,
 
 def points_of(plan: Plan, jobs: list[Job]) -> dict[RatePoint, Path]:
     """Each finished job's row, with the folder that holds its two files."""
-    clips = {clip.label: file_stem(number, clip.label) for number, clip in enumerate(plan.clips, 1)}
-    specs = {spec.label: file_stem(number, spec.label) for number, spec in enumerate(plan.specs, 1)}
     points = {}
     for job in jobs:
         if job.summary and job.folder and (qp := job.spec.settings.qp) is not None:
-            stem = f"{clips[job.clip.label]}_{specs[job.spec.label]}_qp{qp:02d}"
+            stem = f"{job.file_stem(plan)}_qp{qp:02d}"
             y, *chroma = (math.inf if value is None else value for value in job.summary["psnr"])
             u, v = chroma or (None, None)
             figures = {
-                name: job.summary[name] for name in ("kbps", "points_per_block", "subpel_points_per_block", "level")
+                name: known(job.summary[name]) for name in ("kbps", "points_per_block", "subpel_points_per_block")
             }
-            figures |= {"stream": f"{stem}.264", "reconstruction": f"{stem}.y4m"}
+            figures |= {"level": job.summary["level"], "stream": f"{stem}.264", "reconstruction": f"{stem}.y4m"}
             points[RatePoint(job.clip.label, job.spec.label, qp, psnr_y=y, psnr_u=u, psnr_v=v, **figures)] = job.folder
     return points
 
 
 def write_curves(folder: ResultFolder, points: dict[RatePoint, Path], deltas: list[Delta]) -> None:
     for point, job_folder in points.items():
-        _link(job_folder / STREAM, folder.reserve(point.stream))
-        _link(job_folder / RECONSTRUCTION, folder.reserve(point.reconstruction))
+        folder.link(job_folder / STREAM, point.stream)
+        folder.link(job_folder / RECONSTRUCTION, point.reconstruction)
     folder.create("rd.csv").writelines([csv_line(RatePoint._fields), *map(csv_line, points)])
     folder.create("bd.csv").writelines([csv_line(Delta._fields), *map(csv_line, deltas)])
-
-
-def _link(source: Path, target: Path) -> None:
-    """The job keeps its files for --resume, without taking the space twice where links work."""
-    try:
-        target.hardlink_to(source)
-    except OSError:
-        shutil.copyfile(source, target)
 
 
 def curves_of(points: list[RatePoint]) -> dict[tuple[str, str], list[tuple[float, float]]]:

@@ -12,8 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from motiontool.analysis.metrics import psnr_ceiling
+from motiontool.core.outside import Outside
+from motiontool.core.settings import Settings
 from motiontool.errors import InputError
-from motiontool.experiments.plan import as_label
+from motiontool.experiments.labels import as_label
 from motiontool.io.results.checksums import checksum, file_checksum
 from motiontool.io.results.csv_reader import CsvReader
 from motiontool.io.results.folder import listed_files, read_summary
@@ -84,6 +86,14 @@ class StoredResults:
             run.input = self._table("sequences", sequence) or self._table("input")
             if isinstance(seconds := self._table("timing").get("search_seconds"), float):
                 run.seconds = seconds
+            if "outside" in run.settings:  # Their points may be unknown.
+                for figures in (*run.rows.values(), run.totals or {}):
+                    for name in [name for name in POINTS if math.isnan(figures.get(name, 0))]:
+                        del figures[name]
+
+    def vector_file(self, key: Key) -> Path | None:
+        names = [self._table("vectors", key[0]).get(key[1])] if self.is_batch else ["vectors.csv", "vectors.npz"]
+        return next((self.folder / name for name in names if isinstance(name, str) and self._has(name)), None)
 
     def checksums(self) -> dict[Key, dict[int, int]]:
         """Of each frame's vectors, or of each QP's stream."""
@@ -93,7 +103,7 @@ class StoredResults:
                 if self._has(name := reader.text(cells, "stream")):
                     found[key][reader.whole_number(cells, "qp")] = file_checksum(self.folder / name)
         elif not self.is_batch and self._has("vectors.csv"):
-            with VectorFile(self.folder / "vectors.csv", luma_filter="h264") as vectors:
+            with VectorFile(Outside(self.folder / "vectors.csv"), Settings()) as vectors:
                 found[self._single_key()] = {frame: checksum(vectors.rows(frame)) for frame in vectors.frames}
         elif self._has("checksums.csv"):
             for key, reader, cells in self._rows("checksums.csv", "frame", "checksum"):

@@ -22,10 +22,9 @@ def comparison_sections(jobs: list[Job], results: list[Result]) -> list[Section]
     sequences = list(dict.fromkeys(result.sequence for result in results))
     means = means_of(results)
     scope = f"Means over {len(sequences)} sequences" if len(sequences) > 1 else "".join(sequences)
-    by_points = [Point(row.algorithm, row.points_per_block, row.psnr_y_capped) for row in means]
+    by_points = [Point(row.algorithm, row.points_per_block or math.nan, row.psnr_y_capped) for row in means]
     by_time = [
-        Point(row.algorithm, 1000 * row.search_seconds / row.frames, row.psnr_y_capped, bool(row.compiled))
-        for row in means
+        Point(row.algorithm, row.milliseconds or math.nan, row.psnr_y_capped, bool(row.compiled)) for row in means
     ]
     overview = Section(
         "Overview",

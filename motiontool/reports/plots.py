@@ -6,6 +6,7 @@ import io
 import math
 import warnings
 from collections.abc import Sequence
+from itertools import cycle
 from typing import Any
 
 import matplotlib
@@ -101,11 +102,15 @@ def pareto_front(points: Sequence[Point]) -> list[Point]:
 
 
 def trade_off_figure(title: str, points: Sequence[Point], cost_label: str) -> Figure:
+    """A point whose cost is unknown becomes a level line."""
+    levels = [point for point in points if math.isfinite(point.quality) and math.isnan(point.cost)]
     points = [point for point in points if math.isfinite(point.quality) and point.cost > 0]
     figure = Figure((WIDTH_INCHES, 6.5 if len(points) > 12 else 4.5))
     axes = figure.add_axes((0.08, 0.1, 0.89, 0.82))
     axes.set(xlabel=cost_label, ylabel="Mean luma PSNR, dB")
     axes.set_title(title, loc="left", weight="bold")
+    for level, colour in zip(levels, cycle(COLOURS[::2]), strict=False):
+        axes.axhline(level.quality, color=colour, lw=1, ls="--", label=f"{level.label} (cost unknown)")
     if not points:
         return figure
     front = pareto_front([point for point in points if point.is_comparable])

@@ -54,12 +54,12 @@ def _settings_tables(summary: dict[str, Any]) -> tuple[str, list[TextTable]]:
         )
 
     specs = list(summary["algorithms"].values())
-    options = [name for name in specs[0] if name not in ("algorithm", "name", "revision", "parameters")]
+    options = [name for name in specs[0] if name not in ("algorithm", "name", "revision", "parameters", "outside")]
     shared = {name: specs[0][name] for name in options if all(spec[name] == specs[0][name] for spec in specs)}
     searches = [
         [
             spec["algorithm"],
-            listing({name: spec[name] for name in options if name not in shared} | spec["parameters"]),
+            listing({name: spec[name] for name in options if name not in shared} | spec["parameters"] | _reading(spec)),
             str(spec["revision"]),
         ]
         for spec in specs
@@ -78,3 +78,8 @@ def _settings_tables(summary: dict[str, Any]) -> tuple[str, list[TextTable]]:
         TextTable(["Search", "Own settings", "Revision"], searches, 2),
         TextTable(["Sequence", "File", "Format", "Part read", "Frame rate"], sequences, 4),
     ]
+
+
+def _reading(spec: dict[str, Any]) -> dict[str, Any]:
+    """How outside vectors were read."""
+    return {name: value for name, value in spec.get("outside", {}).items() if value}

@@ -61,8 +61,14 @@ def comparison_table(results: Sequence[Result], with_sequence: bool = True) -> T
         ),
         ("Extra points", 2, any(row.extra_points_per_block for row in results), lambda row: row.extra_points_per_block),
         ("Vector bits", 0, True, lambda row: row.mv_bits),
-        ("ms a frame", 2, True, lambda row: 1000 * row.search_seconds / row.frames),
-        ("Spread, ms", 2, is_repeated, lambda row: 1000 * (row.search_seconds_spread or 0) / row.frames),
+        ("ms a frame", 2, True, lambda row: row.milliseconds),
+        ("Given, %", 1, any(row.given_percent is not None for row in results), lambda row: row.given_percent),
+        (
+            "Spread, ms",
+            2,
+            is_repeated,
+            lambda row: row.search_seconds_spread and 1000 * row.search_seconds_spread / row.frames,
+        ),
     ]
     shown = [(title, decimals, value) for title, decimals, matters, value in columns if matters]
     header = ["Sequence", "Search", *(title for title, _, _ in shown)]
@@ -72,7 +78,9 @@ def comparison_table(results: Sequence[Result], with_sequence: bool = True) -> T
     ]
     for row, cells in zip(results, rows, strict=True):
         cells[header.index("ms a frame")] += "" if row.compiled else UNCOMPILED_MARK
-    note = "" if all(row.compiled for row in results) else UNCOMPILED_NOTE
+    inferred = ", ".join(dict.fromkeys(row.algorithm for row in results if row.inferred_percent))
+    notes = [UNCOMPILED_NOTE] * (not all(row.compiled for row in results))
+    note = " ".join(notes + [f"The reference frames of {inferred} are inferred."] * bool(inferred))
     skipped = 0 if with_sequence else 1
     return TextTable(header[skipped:], [row[skipped:] for row in rows], 2 - skipped, note)
 

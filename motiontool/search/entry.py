@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 from motiontool.core.parameter import Parameter, Value
 from motiontool.core.scan import CompiledFunction, Search
 
-Fidelity = Literal["verified", "as-published", "reconstructed", "original", "plug-in"]
+Fidelity = Literal["verified", "as-published", "reconstructed", "original", "plug-in", "outside"]
 
 
 class Entry(NamedTuple):
@@ -31,6 +31,7 @@ class Entry(NamedTuple):
     sad_only: str = ""
     fingerprint: str = ""
     is_compiled: bool = True
+    text: str = ""  # The description of what has no code.
 
     def create(self, parameters: dict[str, Value]) -> Search:
         if callable(self.code):
@@ -48,7 +49,7 @@ class Entry(NamedTuple):
     def description(self) -> str:
         import inspect
 
-        return inspect.getdoc(self.code if callable(self.code) else getattr(*_locate(self.code))) or ""
+        return self.text or inspect.getdoc(self.code if callable(self.code) else getattr(*_locate(self.code))) or ""
 
     def as_dict(self) -> dict[str, object]:
         facts = {key: getattr(self, key) for key in ("name", "title", "reference", "fidelity", "revision")}
@@ -62,3 +63,17 @@ class Entry(NamedTuple):
 def _locate(code: str) -> tuple[Any, str]:
     module, name = code.split(":")
     return importlib.import_module(f"motiontool.search.{module}"), name
+
+
+# These stand where a search does, though they search nothing.
+VECTORS = Entry(
+    "vectors", "Vectors from a file", "", "outside", "", text="The vectors of the file that --vectors names."
+)
+STREAM = Entry(
+    "stream",
+    "The stream's own vectors",
+    "",
+    "outside",
+    "FFmpeg's exported motion vectors",
+    text="The vectors that the encoder of an H.264, MPEG-1, MPEG-2 or MPEG-4 part 2 clip chose.",
+)

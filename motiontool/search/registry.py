@@ -15,7 +15,7 @@ from motiontool.core.parameter import Parameter
 from motiontool.core.settings import OPTIONS
 from motiontool.errors import InputError, InputTypeError, plugin_error, suggest
 from motiontool.search.catalogue import BUILT_IN
-from motiontool.search.entry import Entry
+from motiontool.search.entry import STREAM, Entry
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
@@ -39,10 +39,11 @@ def entries() -> list[Entry]:
 def find(name: str) -> Entry:
     if name not in _known():
         _load_installed(name)
+    if name == STREAM.name and name not in _known():
+        return STREAM
     if name not in _known():
-        raise InputError(
-            f"Unknown search '{name}'. {suggest(name, _known())} `motiontool algorithms` describes them all."
-        )
+        hint = suggest(name, [*_known(), STREAM.name])
+        raise InputError(f"Unknown search '{name}'. {hint} `motiontool algorithms` describes them all.")
     return _known()[name]
 
 

@@ -6,11 +6,12 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from motiontool.core.costs import COSTS
+from motiontool.core.outside import Outside
 from motiontool.core.parameter import Value
 from motiontool.core.settings import DEFAULT_QP, OPTIONS, Settings
 from motiontool.errors import CombinationError, InputError, InputTypeError, suggest
 from motiontool.search import registry
-from motiontool.search.entry import Entry
+from motiontool.search.entry import STREAM, VECTORS, Entry
 
 ALIASES = {"search_range": "range", "b": "block", "r": "range"}
 
@@ -20,11 +21,16 @@ class Spec(NamedTuple):
     entry: Entry
     parameters: dict[str, Value]
     settings: Settings
+    outside: Outside | None = None
 
     @property
     def overrides(self) -> list[str]:
         """The names that the label sets."""
-        return [ALIASES.get(key, key) for key, _ in (_split(item, self.label) for item in self.label.split(":")[1:])]
+        items = [] if self.entry is VECTORS else self.label.split(":")[1:]
+        return [ALIASES.get(key, key) for key, _ in (_split(item, self.label) for item in items)]
+
+    def for_clip(self, label: str) -> Spec:
+        return self._replace(outside=self.outside.for_clip(label)) if self.outside else self
 
     def as_dict(self) -> dict[str, object]:
         return {
@@ -33,7 +39,14 @@ class Spec(NamedTuple):
             "revision": self.entry.revision,
             "parameters": self.parameters,
             **self.settings.as_dict(),
+            **({"outside": self.outside.as_dict()} if self.outside else {}),
         }
+
+
+def vectors_spec(label: str, request: Outside, options: Mapping[str, object]) -> Spec:
+    """A file of vectors in the place of a search."""
+    spec = _parsed(label, VECTORS, options, [])
+    return spec._replace(outside=request._replace(chosen=tuple(options)))
 
 
 def parse_spec(text: str, options: Mapping[str, object] | None = None) -> Spec:
@@ -42,10 +55,14 @@ def parse_spec(text: str, options: Mapping[str, object] | None = None) -> Spec:
         raise InputTypeError(f"Expected a search's name, such as 'ds', but got {type(text).__name__}.")
     label = text.strip()
     name, *overrides = label.split(":")
-    entry = registry.find(name.strip().lower())
+    spec = _parsed(label, registry.find(name.strip().lower()), options or {}, overrides)
+    return spec._replace(outside=Outside(chosen=(*(options or {}), *spec.overrides))) if spec.entry is STREAM else spec
+
+
+def _parsed(label: str, entry: Entry, options: Mapping[str, object], overrides: list[str]) -> Spec:
     known = {item.name: item for item in entry.parameters} | OPTIONS
     values: dict[str, Any] = {}
-    for key, given in [*(options or {}).items(), *(_split(item, label) for item in overrides)]:
+    for key, given in [*options.items(), *(_split(item, label) for item in overrides)]:
         key = ALIASES.get(key, key)
         if key not in known:
             raise InputError(f"'{entry.name}' has no parameter '{key}'. {suggest(key, known)}")

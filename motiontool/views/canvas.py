@@ -67,11 +67,11 @@ def scale_key(scale: str, low: str, high: str, text: str) -> Image.Image:
     return key
 
 
-def swatch_key(names: Sequence[str], colours: Sequence[Colour]) -> Image.Image:
+def swatch_key(names: Sequence[str], colours: Sequence[Colour], pitch: int = 138) -> Image.Image:
     """Four to a line, in two lines at most."""
     key, draw = blank_key()
     for number, (name, colour) in enumerate(zip(names, colours, strict=True)):
-        left, top = 8 + 138 * (number % 4), 13 if len(names) <= 4 else 3 + 20 * (number // 4)
+        left, top = 8 + pitch * (number % 4), 13 if len(names) <= 4 else 3 + 20 * (number // 4)
         draw.rectangle((left, top, left + 17, top + 17), colour)
         draw.text((left + 24, top + 9), name, INK, font(14), "lm")
     return key

@@ -7,15 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from motiontool.analysis.compensation import predictions
-from motiontool.analysis.estimator import Estimator
-from motiontool.analysis.pipeline import checked_steps
+from motiontool.analysis.pipeline import checked_steps, result_of
+from motiontool.analysis.sources import FieldSource
 from motiontool.analysis.trace import Trace
 from motiontool.core.field import Table
 from motiontool.core.frame import Frame
 from motiontool.io.clips.sequence import Sequence
-from motiontool.io.results.vector_reader import VectorFile
-from motiontool.search.spec import Spec
 
 
 class FrameView(NamedTuple):
@@ -27,6 +24,7 @@ class FrameView(NamedTuple):
     trace: Trace | None = None
     side: int | None = None
     search: str = ""
+    given: Any = None
 
     @property
     def block(self) -> int:
@@ -38,20 +36,17 @@ class FrameView(NamedTuple):
         return bool(np.any(self.table["x"] % self.block) or np.any(self.table["y"] % self.block))
 
 
-def searched_views(
-    sequence: Sequence, spec: Spec, threads: int, watched: tuple[int, int] | None
-) -> Iterator[FrameView]:
-    """`watched` is a pixel of the block to trace."""
-    estimator = Estimator(spec, threads, watched)
-    for step in checked_steps(sequence, estimator):
-        if (result := step.result()) and step.estimate:
-            field, table, _, trace, _ = step.estimate
+def views_of(sequence: Sequence, source: FieldSource) -> Iterator[FrameView]:
+    for step in checked_steps(sequence, source):
+        if (result := result_of(step)) and (estimate := step.estimate):
             yield FrameView(
-                spec.label, step.frame, result.prediction, table, field.diagnostics, trace, field.block, spec.entry.name
+                source.spec.label,
+                step.frame,
+                result.prediction,
+                estimate.table,
+                estimate.field.diagnostics,
+                estimate.trace,
+                estimate.field.block,
+                source.spec.entry.name,
+                estimate.given,
             )
-
-
-def stored_views(sequence: Sequence, vectors: VectorFile) -> Iterator[FrameView]:
-    for frame, prediction, table in predictions(sequence, vectors):
-        if table is not None:
-            yield FrameView(vectors.path.name.encode(errors="replace").decode(), frame, prediction, table, {})

@@ -8,19 +8,23 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageDraw
+from PIL import Image
 
+from motiontool.analysis.field_difference import differences
 from motiontool.analysis.metrics import mean_squared_error, psnr
+from motiontool.analysis.pricing import row_costs
 from motiontool.core.field import row_at_each_pixel
 from motiontool.core.frame import Frame
+from motiontool.core.settings import Settings
 from motiontool.errors import InputError, suggest
 from motiontool.io.clips.colour import to_rgb
 from motiontool.search.cast_analysis import REGION_NAMES
 from motiontool.search.catme_analysis import CLASS_NAMES
 from motiontool.views import canvas
+from motiontool.views.arrows import draw_arrows
 from motiontool.views.frame_view import FrameView
 
-ARROW, OUTLINE = (255, 225, 60), (0, 0, 0)
+ARROW = (255, 225, 60)
 FARTHER, OPPOSITE = (255, 120, 200), (80, 230, 255)
 # Okabe and Ito's colours.
 RED, YELLOW, BLUE = (213, 94, 0), (240, 228, 66), (0, 114, 178)
@@ -30,7 +34,6 @@ PAPERS_CLASSES: dict[tuple[str, str], tuple[Sequence[str], Sequence[canvas.Colou
     ("cast", "region"): (REGION_NAMES, CLASS_COLOURS),
 }
 VIEWS = ("arrows", "flow", "residual", "cost", "points", "classes", "panel")
-SMOOTHING = 2
 
 
 def automatic_zoom(width: int, height: int, block: int) -> int:
@@ -56,20 +59,11 @@ class Painter:
 
     def arrows(self, shown: FrameView) -> Image.Image:
         picture = self._enlarged(shown, to_rgb(shown.current, self._full_range), Image.Resampling.BICUBIC)
-        layer = Image.new("RGBA", (picture.width * SMOOTHING, picture.height * SMOOTHING))
-        draw, scale = ImageDraw.Draw(layer), self._zoom * SMOOTHING
-        rows = shown.table[["ref", "x", "y", "w", "h", "dx", "dy"]].tolist()
-        if shown.is_partitioned:
-            self._outline_partitions(draw, shown, scale)
-        weight = 2 if min(shown.block, 16) * self._zoom >= 32 else 1
-        refs = sorted({row[0] for row in rows}, key=lambda ref: (abs(ref), ref))
+        table = shown.table if shown.given is None else shown.table[shown.given]
+        refs = sorted(set(table["ref"].tolist()), key=lambda ref: (abs(ref), ref))
         colours = {ref: ARROW if ref == refs[0] else FARTHER if ref * refs[0] > 0 else OPPOSITE for ref in refs}
-        for is_outline, width in ((True, (weight + 1.5) * SMOOTHING), (False, weight * SMOOTHING)):
-            for ref, x, y, w, h, dx, dy in rows:
-                colour = OUTLINE if is_outline else colours[ref]
-                _draw_arrow(draw, complex(x + w / 2, y + h / 2) * scale, complex(dx, dy) * scale, colour, round(width))
-        layer = layer.reduce(SMOOTHING)
-        picture.paste(layer, mask=layer)
+        arrows = [(table[table["ref"] == ref], colour) for ref, colour in reversed(colours.items())]
+        draw_arrows(picture, arrows, self._zoom, shown.block, shown.table if shown.is_partitioned else None)
         key = canvas.text_key("Each arrow points to where its block lies in the reference.")
         if len(refs) > 1:
             key = canvas.swatch_key(
@@ -132,15 +126,40 @@ class Painter:
             page.paste(view, (number % 2 * (width + 8), number // 2 * height))
         return page
 
+    def difference(self, first: FrameView, second: FrameView) -> Image.Image:
+        """Tints each block of the second field that differs from the first by what it loses."""
+        current, table, found = second.current, second.table, differences(second.table, first.table)
+        errors = [
+            row_costs(current.y, _prediction(side).y, current.depth, table, Settings(cost="mad"))
+            for side in (first, second)
+        ]
+        differing, loss = found.pairs[:, 0], errors[1] - errors[0]
+        top = self._top("difference", np.r_[0, abs(loss[differing])])
+        owners = row_at_each_pixel(table)
+        grey = (current.y >> np.uint8(current.depth - 8))[..., None]
+        tint = 0.8 * canvas.coloured(0.5 + loss / (2 * top), "RdBu_r")[owners] + 0.2 * grey
+        picture = self._enlarged(
+            second, np.where(np.isin(owners, differing)[..., None], tint, grey // 2).astype(np.uint8)
+        )
+        arrows = [(first.table[np.unique(found.pairs[:, 1])], OPPOSITE), (table[differing], ARROW)]
+        draw_arrows(picture, arrows, self._zoom, second.block, None)
+        scale = canvas.scale_key("RdBu_r", f"-{top:g}", f"+{top:g}", "Loss in mean absolute error")
+        key, _ = canvas.blank_key(2 * canvas.KEY_HEIGHT)
+        key.paste(scale)
+        names = [f"{side.source[:20]}, {_psnr(side):.2f} dB" for side in (first, second)]
+        key.paste(canvas.swatch_key(names, (OPPOSITE, ARROW), 270), (0, canvas.KEY_HEIGHT))
+        count = f"{len(differing)} of {found.blocks} blocks differ"
+        return canvas.framed(picture, f"{second.source} against {first.source}, frame {current.index}: {count}.", key)
+
     def _heat_map(self, shown: FrameView, column: str, text: str) -> Image.Image:
+        if np.isnan(shown.table[column]).all():
+            raise InputError(f"{shown.source} has no column named {column}. Choose another --view.")
+        shown = shown._replace(table=shown.table.copy())
+        shown.table[column] = np.nan_to_num(shown.table[column])
         top = self._top(column, shown.table[column])
         heat = self._spread(shown, canvas.coloured(shown.table[column] / top, "inferno"))
         key = canvas.scale_key("inferno", "0", f"{top:g} or more", text)
         return canvas.framed(self._tinted(shown, heat, 0.8), self._caption(shown, column), key)
-
-    def _outline_partitions(self, draw: ImageDraw.ImageDraw, shown: FrameView, scale: int) -> None:
-        for x, y, w, h in shown.table[["x", "y", "w", "h"]].tolist():
-            draw.rectangle((x * scale, y * scale, (x + w) * scale, (y + h) * scale), outline=(255, 255, 255, 150))
 
     def _top(self, name: str, values: NDArray[Any]) -> float:
         # A few wild blocks would leave all the others one colour.
@@ -166,8 +185,8 @@ class Painter:
         names = [name for name, value in shown.diagnostics.items() if np.ndim(value)]
         if not names:
             raise InputError(
-                f"{shown.source} does not classify blocks. Use --view classes with catme, cast, or a search that "
-                "puts an array into pair.diagnostics."
+                f"{shown.source} does not classify blocks. Use --view classes with -a catme, -a cast, or a search "
+                "that puts an array into pair.diagnostics."
             )
         if self._diagnostic and self._diagnostic not in names:
             raise InputError(
@@ -176,25 +195,15 @@ class Painter:
         return self._diagnostic or next((name for name in ("class", "region") if name in names), names[0])
 
     def _caption(self, shown: FrameView, view: str) -> str:
-        caption, current = f"{shown.source}, frame {shown.current.index}: {view}.", shown.current
-        if shown.prediction is None:
-            return caption
-        return (
-            f"{caption} {psnr(mean_squared_error(current.y, shown.prediction.y, current.depth), current.depth):.2f} dB"
-        )
+        caption = f"{shown.source}, frame {shown.current.index}: {view}."
+        return caption if shown.prediction is None else f"{caption} {_psnr(shown):.2f} dB"
+
+
+def _psnr(shown: FrameView) -> float:
+    return psnr(mean_squared_error(shown.current.y, _prediction(shown).y, shown.current.depth), shown.current.depth)
 
 
 def _prediction(shown: FrameView) -> Frame:
     if shown.prediction is None:
         raise InputError("This view shows the prediction. Pass the picture that the field points into as reference.")
     return shown.prediction
-
-
-def _draw_arrow(draw: ImageDraw.ImageDraw, start: complex, vector: complex, colour: canvas.Colour, width: int) -> None:
-    radius = 0.3 * width + SMOOTHING * 0.6
-    draw.ellipse((start.real - radius, start.imag - radius, start.real + radius, start.imag + radius), colour)
-    if vector:
-        tip = start + vector
-        back = -vector / abs(vector) * min(0.55 * abs(vector), 7 * SMOOTHING)
-        for a, b in ((start, tip), (tip, tip + back * complex(0.87, 0.5)), (tip, tip + back * complex(0.87, -0.5))):
-            draw.line((a.real, a.imag, b.real, b.imag), colour, width)

@@ -75,8 +75,7 @@ def test_rows_may_come_in_any_order():
 @pytest.mark.parametrize(
     ("edit", "options", "words"),
     [
-        (lambda rows: rows[:5] + rows[6:], [], "0 rows cover the pixel at (64, 0)"),
-        (lambda rows: [*rows, rows[1]], [], "2 rows cover the pixel at (0, 0)"),
+        (lambda rows: [*rows, rows[1]], [], "several rows cover the pixel at (0, 0)"),
         (lambda rows: rows[:1], [], "no rows"),
         (lambda rows: rows[1:], [], "no column named"),
         (lambda rows: [*rows, "1,0,0,0,16,16,left,0,0,0"], [], "line 893: dx is 'left'"),
@@ -92,6 +91,12 @@ def test_rows_may_come_in_any_order():
 def test_vectors_that_do_not_fit_are_refused(edit, options, words):
     rows = run("estimate", DEMO, "--print", "vectors").stdout.splitlines()
     assert words in refusal("compensate", DEMO, save("v.csv", "\n".join(edit(rows))), "-o", "a.y4m", *options)
+
+
+def test_a_missing_block_is_told():
+    rows = run("estimate", DEMO, "--print", "vectors").stdout.splitlines()
+    result = run("compensate", DEMO, save("v.csv", "\n".join(rows[:5] + rows[6:])), "-o", "a.y4m")
+    assert f"no vector for {100 / 891:.3g}%" in result.stderr
 
 
 def test_the_output_may_not_be_an_input():

@@ -34,7 +34,8 @@ def test_the_main_job_writes_the_fixed_files_and_columns():
     frames, vectors = rows_of(OUT / "frames.csv"), rows_of(OUT / "vectors.csv")
     assert (
         ",".join(frames[0])
-        == "frame,ref,psnr_y,psnr_u,psnr_v,mse_y,psnr_y_zero,points_per_block,mv_bits,subpel_points_per_block"
+        == "frame,ref,psnr_y,psnr_u,psnr_v,mse_y,psnr_y_zero,points_per_block,mv_bits,subpel_points_per_block,"
+        "extra_points_per_block"
     )
     assert ",".join(vectors[0]) == "frame,ref,x,y,w,h,dx,dy,cost,points,subpel_points"
     assert (len(frames), len(vectors)) == (9, 9 * 99)

@@ -53,7 +53,8 @@ def test_the_tables_agree_with_estimate():
     assert ",".join(full) == (
         "sequence,algorithm,frames,psnr_y_mean,psnr_y_pooled,psnr_loss,points_per_block,points_percent,mv_bits,"
         "search_seconds,subpel_points_per_block,perfect_frames,psnr_y_capped,extra_points_per_block,"
-        "search_seconds_spread,compiled"
+        "search_seconds_spread,compiled,"
+        "given_percent,inferred_percent"
     )
     for row in rows:
         alone = run_json("estimate", DEMO, "-a", row["algorithm"])

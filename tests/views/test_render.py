@@ -69,7 +69,7 @@ def test_a_vector_file_draws_like_the_search(view):
 def test_the_trace_holds_the_visits_and_the_whole_surface():
     reference, current = read_frames(DEMO, frames=2)
     estimator = Estimator(parse_spec("ds"), watched=(20, 3))
-    field, _, _, trace, _ = estimator.estimate(current, {-1: reference})
+    field, _, _, trace, *_ = estimator.estimate(current, {-1: reference})
     assert (trace.corner, len(trace.visits), trace.winner) == ((16, 0), field.points[0, 1], tuple(field.vectors[0, 1]))
     assert np.isnan(trace.surface[:7]).all()
     assert trace.surface[9, 4] == np.abs(current.y[:16, 16:32].astype(int) - reference.y[2:18, 13:29]).sum()
@@ -104,7 +104,7 @@ def test_refusals(options, words):
 def test_the_trace_marks_the_windows_true_minimum():
     reference = noise(64, 64)
     frames = [Frame(np.roll(reference, (12, -14), (0, 1))), Frame(reference)]
-    field, table, _, trace, _ = Estimator(parse_spec("bbgds:range=16"), watched=(20, 20)).estimate(
+    field, table, _, trace, *_ = Estimator(parse_spec("bbgds:range=16"), watched=(20, 20)).estimate(
         frames[0], {-1: frames[1]}
     )
     assert trace.lowest == (14, -12) != trace.winner

@@ -30,6 +30,7 @@ class Presentation:
         self._crop = _container_crop(frame, video, self.format)
         self.orientation = _orientation(name, frame)
         self.size: Size = self._crop[:2] if self._crop else (frame.width, frame.height)
+        self.corner = (self._crop.x, self._crop.y) if self._crop else (0, 0)
         self.notes = self.orientation.notes
         if self._crop:
             self.notes = (f"cropped to {self._crop} for display, as its metadata asks", *self.notes)

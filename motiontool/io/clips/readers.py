@@ -47,6 +47,15 @@ def _reader_of(stream: ByteStream, given: Given) -> Source:
     return RawSource(stream, given)
 
 
+def is_compressed_video(path: Path) -> bool:
+    """By its first bytes, or else by its extension."""
+    if not path.is_file():
+        return False
+    with closing(ByteStream(str(path))) as stream:
+        kind, _ = identify(stream.head) or (None, "")
+    return kind == "video" or (kind is None and extension_of(path) in VIDEO_EXTENSIONS)
+
+
 def _is_named_raw(path: Path) -> bool:
     extension = extension_of(path)
     return extension in RAW_EXTENSIONS or bool(find_format(extension) or re.fullmatch("[0-9]+", extension))

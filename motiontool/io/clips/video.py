@@ -33,7 +33,7 @@ TAG_OPTIONS: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version
 
 
 @contextmanager
-def _opened(stream: ByteStream) -> Iterator[Any]:
+def opened(stream: ByteStream) -> Iterator[Any]:
     """Given a file object and no protocols, FFmpeg cannot follow a playlist to other files or hosts."""
     with ExitStack() as cleanup:
         file: Any = SimpleNamespace(read=lambda size: stream.read(size).tobytes())
@@ -47,10 +47,34 @@ def _opened(stream: ByteStream) -> Iterator[Any]:
 def container_name(stream: ByteStream) -> str | None:
     """What FFmpeg takes the file's content for, if anything."""
     try:
-        with _opened(stream) as container:
+        with opened(stream) as container:
             return None if container.format.name in GUESSING_DEMUXERS else str(container.format.long_name)
     except (av.FFmpegError, OSError, ValueError):
         return None
+
+
+def main_stream(container: Any, name: str) -> Any:
+    videos = [item for item in container.streams.video if not _flags(item) & (COVER_ART | THUMBNAILS)]
+    if not videos or container.format.name in GUESSING_DEMUXERS:
+        raise InputError(f"{name} holds no video stream: it is {container.format.long_name}. Name a video file.")
+    if all(_flags(item) & DEPENDENT for item in videos):
+        raise InputError(f"{name} is a picture made of tiles, as HEIC often is. Convert it to PNG.")
+    readable = [item for item in videos if item.codec_context and not _flags(item) & DEPENDENT]
+    if not readable:
+        codec = getattr(videos[0], "name", None) or "of an unknown codec"
+        raise InputError(f"{name} holds video {codec}, for which PyAV has no decoder. Convert it to Y4M.")
+    video = max(
+        readable,
+        key=lambda item: (
+            item.frames != 1,
+            _flags(item) & DEFAULT,
+            item.codec_context.width * item.codec_context.height,
+        ),
+    )
+    if video.codec_context.width:
+        check_size(video.codec_context.width, video.codec_context.height, f"The size of {name}")
+    video.codec_context.flags |= CROP_EXACTLY
+    return video
 
 
 class VideoSource:
@@ -94,8 +118,8 @@ class VideoSource:
         count, cause = 0, "it holds no frame"
         with decoding(self.stream.name, self.kind):
             try:
-                with _opened(self.stream) as container:
-                    video = self._main_stream(container)
+                with opened(self.stream) as container:
+                    video = main_stream(container, self.stream.name)
                     for packet in container.demux(video):
                         try:
                             frames = packet.decode()
@@ -112,30 +136,6 @@ class VideoSource:
             except av.FFmpegError as error:
                 return self._damaged(count, error.strerror)
         return None if count else self._damaged(count, cause)
-
-    def _main_stream(self, container: Any) -> Any:
-        name = self.stream.name
-        videos = [item for item in container.streams.video if not _flags(item) & (COVER_ART | THUMBNAILS)]
-        if not videos or container.format.name in GUESSING_DEMUXERS:
-            raise InputError(f"{name} holds no video stream: it is {container.format.long_name}. Name a video file.")
-        if all(_flags(item) & DEPENDENT for item in videos):
-            raise InputError(f"{name} is a picture made of tiles, as HEIC often is. Convert it to PNG.")
-        readable = [item for item in videos if item.codec_context and not _flags(item) & DEPENDENT]
-        if not readable:
-            codec = getattr(videos[0], "name", None) or "of an unknown codec"
-            raise InputError(f"{name} holds video {codec}, for which PyAV has no decoder. Convert it to Y4M.")
-        video = max(
-            readable,
-            key=lambda item: (
-                item.frames != 1,
-                _flags(item) & DEFAULT,
-                item.codec_context.width * item.codec_context.height,
-            ),
-        )
-        if video.codec_context.width:
-            check_size(video.codec_context.width, video.codec_context.height, f"The size of {name}")
-        video.codec_context.flags |= CROP_EXACTLY
-        return video
 
     def _damaged(self, count: int, cause: str | None) -> None:
         fact = f"{self.stream.name} cannot be decoded at frame {count}: {cause}."

@@ -1,4 +1,4 @@
-"""Reads our CSV files back, also after a spreadsheet has saved them."""
+"""Reads CSV files, in whatever way a spreadsheet has saved them."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from motiontool.io.results.tables import FORMULA_STARTS
 
 MAX_TITLE_LINES = 50
 MAX_LINE_CHARACTERS = 1 << 16
-DELIMITERS = ",;\t|"
+DELIMITERS = ",;\t| "
 NUMBER = re.compile(r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?|inf(?:inity)?|nan)", re.IGNORECASE)
 # 1,234 and 1.234 alike: a decimal in one country, thousands in another.
 GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -35,17 +35,25 @@ def detect_encoding(head: bytes) -> str:
     return "utf-16-be" if head[0:4:2] == b"\0\0" else "utf-8-sig"
 
 
+def column_name(written: str) -> str:
+    return re.sub(r"[\s-]+", "_", unicodedata.normalize("NFC", written).strip("\ufeff#").strip().lower())
+
+
+def open_text(path: Path) -> io.TextIOWrapper:
+    """Undecodable bytes are kept, so that only a cell that is really used can be an error."""
+    binary = open_input(path)
+    return io.TextIOWrapper(binary, detect_encoding(binary.peek(4)), "replace", newline="")
+
+
 class CsvReader:
     """The rows under the line that names every `required` column, whatever their order and letter case."""
 
     def __init__(self, path: Path, required: Collection[str]) -> None:
-        self.path = path
+        self.path, self._required = path, required
         self.line = 0
-        binary = open_input(path)
-        # Undecodable bytes are kept, so that only a cell that is really used can be an error.
-        self._file = io.TextIOWrapper(binary, detect_encoding(binary.peek(4)), "replace", newline="")
+        self._file = open_text(path)
         try:
-            self._find_header(required)
+            self._find_header()
         except BaseException:
             self._file.close()
             raise
@@ -113,15 +121,26 @@ class CsvReader:
     def _lines(self) -> Iterator[str]:
         return iter(lambda: self._file.readline(MAX_LINE_CHARACTERS), "")
 
-    def _find_header(self, required: Collection[str]) -> None:
-        missing = list(required)
+    def _wanted(self, names: list[str]) -> Collection[str]:
+        """The columns that a line with these names must have to be the header."""
+        return self._required
+
+    def _no_header(self, missing: list[str], names: list[str]) -> InputError:
+        return InputError(
+            f"{self.path} has no column named {', '.join(missing or self._required)}. "
+            f"Give a CSV file whose header names {', '.join(self._required)}."
+        )
+
+    def _find_header(self) -> None:
+        near_misses: list[tuple[list[str], list[str]]] = []
         for self.line, line in enumerate(islice(self._lines(), MAX_TITLE_LINES), 1):  # noqa: B020
             for delimiter in DELIMITERS:
-                header = next(chain(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [[]]))
-                names = [re.sub(r"[\s-]+", "_", name.strip("\ufeff#").strip().lower()) for name in header]
-                absent = [name for name in required if name not in names]
-                if absent:
-                    missing = min(missing, absent, key=len)
+                text = line.lstrip("\ufeff# ") if delimiter == " " else line
+                header = next(chain(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [[]]))
+                names = list(map(column_name, header))
+                required = self._wanted(names)
+                if absent := [name for name in required if name not in names]:
+                    near_misses.append((absent, names))
                     continue
                 if repeated := [name for name in required if names.count(name) > 1]:
                     raise self.error(f"there are two columns named {repeated[0]}", "Remove or rename one.")
@@ -129,7 +148,4 @@ class CsvReader:
                 self.columns = {name: names.index(name) for name in names}
                 self._needed = 1 + max(self.columns[name] for name in required)
                 return
-        raise InputError(
-            f"{self.path} has no column named {', '.join(missing)}. "
-            f"Give a CSV file whose header names {', '.join(required)}."
-        )
+        raise self._no_header(*min(near_misses, key=lambda miss: (len(miss[0]), -len(miss[1])), default=([], [])))

@@ -13,6 +13,7 @@ import numpy as np
 
 from motiontool.core.field import Field, Table
 from motiontool.core.settings import Settings
+from motiontool.core.tiling import with_given
 from motiontool.io.clips.sequence import Sequence
 from motiontool.io.results.rowtext import format_rows
 
@@ -34,14 +35,16 @@ def ffmpeg_rows(index: int, table: Table, scale: int) -> bytes:
 class YuviewWriter:
     """Statistics to lay over the input as it is stored: type 1 is the cost, and each reference has a vector type."""
 
-    def __init__(self, file: IO[bytes], sequence: Sequence, settings: Settings, top_cost: int) -> None:
+    def __init__(
+        self, file: IO[bytes], sequence: Sequence, settings: Settings, offsets: list[int], top_cost: int
+    ) -> None:
         self.file, self.corner, self.scale, info = file, sequence.corner, settings.precision, sequence.info
-        main, *others = settings.offsets
+        main, *others = offsets
         self.types = {main: 0} | {offset: number for number, offset in enumerate(others, 2)}
 
         def vector_type(offset: int) -> list[str]:
             colour = YUVIEW_COLOURS[0 if offset == main else 1 if offset * main > 0 else 2]
-            title = f"MV{offset:+d}" if others else "MV"
+            title = f"MV{offset:+d}" if others or offset != -1 else "MV"
             return [
                 f"type;{self.types[offset]};{title};vector;",
                 f"vectorColor;{colour}",
@@ -78,8 +81,8 @@ class NpzWriter:
         self.spools: dict[str, IO[bytes]] = {}
         self.samples: dict[str, np.ndarray[Any, Any]] = {}
 
-    def write(self, index: int, field: Field, table: Table) -> None:
-        table = table.copy()
+    def write(self, index: int, field: Field, table: Table, given: Any) -> None:
+        table = table.copy() if given is None else with_given(table, given)
         table["ref"] += index
         arrays = {"frame": [index], "ref": [index + field.ref], "vectors": [field.vectors], "cost": [field.cost]}
         for name, values in {**arrays, "points": [field.points], "rows": [len(table)], "table": table}.items():

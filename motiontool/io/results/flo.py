@@ -25,16 +25,23 @@ def write_flo(file: IO[bytes], flow: NDArray[Any]) -> None:
     file.write(np.where(np.isnan(flow), UNKNOWN, flow).astype("<f4").tobytes())
 
 
+def flo_size(path: Path) -> tuple[int, int]:
+    with open_input(path) as file:
+        return _read_header(file, path)
+
+
+def _read_header(file: IO[bytes], path: Path) -> tuple[int, int]:
+    header = file.read(HEADER.size)
+    if len(header) < HEADER.size or not header.startswith(b"PIEH"):
+        raise InputError(f"{path} does not start with PIEH, so it is no .flo file. Give one in Middlebury's format.")
+    _, width, height = HEADER.unpack(header)
+    return check_size(width, height, f"The size of {path}")
+
+
 def read_flo(path: Path) -> NDArray[np.float32]:
     """(height, width, 2), with NaN in both components where the flow is unknown."""
     with open_input(path) as file:
-        header = file.read(HEADER.size)
-        if len(header) < HEADER.size or not header.startswith(b"PIEH"):
-            raise InputError(
-                f"{path} does not start with PIEH, so it is no .flo file. Give one in Middlebury's format."
-            )
-        _, width, height = HEADER.unpack(header)
-        check_size(width, height, f"The size of {path}")
+        width, height = _read_header(file, path)
         data = file.read(8 * width * height + 1)
     if len(data) != 8 * width * height:
         raise InputError(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import re
+import shutil
 from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from pathlib import Path, PurePosixPath
@@ -27,7 +28,7 @@ REPORT = r"report\.html|plots/[\w-]+\.(pdf|svg)"
 OWN_NAMES = {
     "estimate": r"(frames|vectors|checksums|yuview|ffmpeg_mvs|diagnostics|diagnostics_blocks)\.csv|vectors\.npz"
     r"|(compensated|residual)\.y4m|compensated_\d+x\d+_\d+_\d+_\w+\.yuv|compensated/\d{6,}\.png|flow/\d{6,}\.flo",
-    "compare": rf"(results|frames|checksums)\.csv|results\.(md|tex)|{REPORT}",
+    "compare": rf"(results|frames|checksums)\.csv|results\.(md|tex)|vectors/\d\d[\w-]*\.csv|{REPORT}",
     "rd": rf"(rd|bd)\.csv|\d\d[\w-]*_qp\d\d\.(264|y4m)|stream\.264|reconstruction\.y4m|{REPORT}",
     "synth": r"\d{6,}\.flo",
 }
@@ -116,6 +117,14 @@ class ResultFolder:
         self._open_files = [file for file in self._open_files if not file.closed]
         self._open_files.append(self.reserve(name).open("wb"))
         return self._open_files[-1]
+
+    def link(self, source: Path, name: str) -> None:
+        """Takes in a file that stays where it is, without using the space twice where links work."""
+        target = self.reserve(name)
+        try:
+            target.hardlink_to(source)
+        except OSError:
+            shutil.copyfile(source, target)
 
     def add(self, files: dict[str, bytes]) -> None:
         """Adds all of these files, or none."""

@@ -18,7 +18,7 @@ def csv_line(cells: Iterable[Cell]) -> bytes:
 
 def _csv_cell(cell: Cell) -> str:
     if isinstance(cell, float):
-        return f"{cell:.6f}"
+        return "" if math.isnan(cell) else f"{cell:.6f}"
     if not isinstance(cell, str):
         return "" if cell is None else str(cell)
     if cell.lstrip("'").startswith(FORMULA_STARTS):
