@@ -17,11 +17,24 @@ def main() -> None:
     seconds = race({(spec, number): clip_job(clip, spec) for number, clip in enumerate(clips) for spec in specs})
     totals = {spec: sum(seconds[spec, number] for number in range(len(clips))) for spec in specs}
     rows = [
-        [f"`{spec}`", f"{tuning.score('fs').psnr - psnr:.3f}", f"{points:.2f}", f"{totals[spec] / totals['ds']:.2f}"]
+        [
+            f"`{spec}`",
+            f"{tuning.score('fs').psnr - psnr:.3f}",
+            f"{points:.2f}",
+            f"{extra:.2f}",
+            f"{totals[spec] / totals['ds']:.2f}",
+        ]
         for spec in specs
-        for psnr, points in [tuning.score(spec)]
+        for psnr, points, extra in [tuning.score(spec)]
     ]
-    print_table("Against full search", ["Search", "Loss, dB", "Points a block", "Time, `ds` = 1"], rows)
+    print_table("Against full search", ["Search", "Loss, dB", "Points", "Extra", "Time, `ds` = 1"], rows)
+    best = tuning.score("fs", held_out=True).psnr
+    rows = [
+        [f"`{spec}`", f"{best - psnr:.3f}", f"{points:.2f}", f"{extra:.2f}"]
+        for spec in specs
+        for psnr, points, extra in [tuning.score(spec, held_out=True)]
+    ]
+    print_table("On other footage", ["Search", "Loss, dB", "Points", "Extra"], rows)
 
     rows = []
     for precision in (1, 4):

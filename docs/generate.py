@@ -24,8 +24,11 @@ def searches() -> str:
         table(
             ["Fidelity", "Meaning"],
             [
-                ["verified", "A test holds it against an outside implementation or a published table."],
-                ["as-published", "It follows a full description; tests check cases worked out by hand."],
+                ["verified", "A test finds exactly the vectors of an outside implementation."],
+                [
+                    "as-published",
+                    "It follows a full description, and tests hold it against worked cases or a separate model.",
+                ],
                 [
                     "reconstructed",
                     "The description was incomplete or not at hand. Its entry says what we chose.",

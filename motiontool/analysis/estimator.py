@@ -60,13 +60,14 @@ class Track:
     def __init__(self, spec: Spec, offset: int) -> None:
         self.offset, self.settings = offset, spec.settings._replace(distance=-offset)
         self.search = spec.entry.create(spec.parameters)
+        self._truncates = spec.entry.truncates
         self._history: NDArray[np.void] | None = None
 
     def begin(self, current: Plane, reference: Plane, numbers: tuple[int, int]) -> Pair:
         """Sets up the next pair, ready to be scanned. `numbers` are those of its two frames."""
         settings = self.settings
         self.pair = Pair(current, reference, settings, self._history)
-        self._history = self.pair.motion
+        self._history, self.pair.truncates = self.pair.motion, self._truncates
         store = settings.precision > 1 and not settings.is_modelled
         self.interpolator = Interpolator(self.pair.target, settings.filter, store)
         self.pair.interpolator, (self.pair.frame, self.pair.ref) = self.interpolator, numbers
@@ -97,7 +98,7 @@ class Estimator:
             raise InputError(f"'{spec.label}' reads a coded clip and searches nothing. Pass it an open sequence.")
         self.spec, self.settings, self.watched = spec, spec.settings, watched
         self.offsets, self.paths, self.figures = spec.settings.offsets, list[Path](), dict[str, Any]()
-        self.threads = threads if spec.entry.independent and spec.settings.qp is None else 1
+        self.threads = threads if spec.entry.independent and not spec.settings.uses_neighbours else 1
         self._tracks: dict[int, Track] = {}
 
     def steps(self, frames: Iterable[Frame]) -> Iterator[Step]:

@@ -35,6 +35,11 @@ cdef struct Vector:
     int64_t distortion, rate
 
 
+cdef struct Parent:
+    int dx, dy
+    int64_t cost
+
+
 cdef struct Part:
     int x, y, w, h
     Vector sides[2]
@@ -57,6 +62,7 @@ cdef class Reference:
     cdef Interpolator interpolator
     cdef Block block
     cdef bint is_modelled
+    cdef Parent parents[4][4][4]  # What each shape that is a parent found, at each 4×4 cell of the macroblock.
 
     def __cinit__(self, int offset, int bits, Pair pair, Search search not None, Refiner refiner,
                   Interpolator interpolator not None):
@@ -151,8 +157,7 @@ cdef class Decision:
         part.sides[EARLIER] = part.sides[LATER] = none
         for reference in self.references:
             side = LATER if reference.offset > 0 else EARLIER
-            vector = self.find(reference, part, self.predictor(side, reference.offset, x, y, w, rule),
-                               w == h == self.pair.size)
+            vector = self.find(reference, part, self.predictor(side, reference.offset, x, y, w, rule), w, h)
             if total(vector) < total(part.sides[side]):
                 part.sides[side] = vector
                 earlier, later = (earlier, reference) if side == LATER else (reference, later)
@@ -165,16 +170,22 @@ cdef class Decision:
         part.sides[LATER if total(part.sides[EARLIER]) == part.cost else EARLIER] = none
         return 0
 
-    cdef Vector find(self, Reference reference, const Part *part, (int, int) predictor, bint is_whole) except *:
+    cdef Vector find(self, Reference reference, const Part *part, (int, int) predictor, int w, int h) except *:
         cdef Block block = reference.block
         cdef Vector vector
-        if is_whole:
+        cdef int left = part.x % 16 // 4, top = part.y % 16 // 4
+        cdef Parent found
+        if w == h == self.pair.size:
             motion = &block.pair.grid[<Py_ssize_t>self.row * self.pair.cols + self.col]
             vector.dx, vector.dy, vector.distortion = motion.fine_dx, motion.fine_dy, motion.distortion
+            found = Parent(motion.fine_dx, motion.fine_dy, motion.cost)
             self.compared += motion.points * part.w * part.h
             self.fine_compared += motion.subpel_points * part.w * part.h
         else:
             block.start_part(self.col, self.row, part.x, part.y, part.w, part.h, predictor[0], predictor[1])
+            found = reference.parents[generation(w, h) - 1][top][left]
+            block.nominal_width, block.nominal_height = w, h
+            block.parent_dx, block.parent_dy, block.parent_cost = found.dx, found.dy, found.cost
             with nogil:
                 search_block(reference.search, reference.refiner, block)
             block.hand_over()
@@ -183,8 +194,13 @@ cdef class Decision:
             if reference.is_modelled:
                 reference.interpolator.measure(block)
             vector.dx, vector.dy, vector.distortion = block.fine_dx, block.fine_dy, block.fine_distortion
+            found = Parent(block.fine_dx, block.fine_dy, block.cost)
             self.compared += block.values_compared()
             self.fine_compared += block.fine_compared
+        if self.partitions and w >= h and w > 4:
+            for row in range(top, top + h // 4):
+                for col in range(left, left + w // 4):
+                    reference.parents[generation(w, h)][row][col] = found
         if reference.is_modelled and (vector.dx | vector.dy) & 7:
             self.fine_compared += part.w * part.h  # The choice needs the true cost, so here it is a search point.
         shift = self.pair.rate_shift
@@ -249,3 +265,8 @@ cdef inline int favoured(int shape, bint is_first) noexcept:
     if shape == TALL:
         return LEFT if is_first else DIAGONAL
     return MEDIAN
+
+
+cdef inline int generation(int w, int h) noexcept:
+    """JM's line of parents runs from 16×16, which is 0, through 16×8, 8×8 and 8×4 to 4×4."""
+    return 9 - mt_bit_length(w * h)

@@ -33,10 +33,12 @@ class Trace(NamedTuple):
 def trace_of(pair: Pair) -> Trace:
     """For the traced block of a pair that has been scanned."""
     row, col = divmod(pair.traced, pair.cols)
-    visits, result, reach = list(pair.trace), pair.motion[row, col].copy(), pair.search_range
-    surface = np.full((2 * reach + 1, 2 * reach + 1), np.nan)
+    visits, result, surface = list(pair.trace), pair.motion[row, col].copy(), np.zeros((0, 0))
 
     def survey(block: Block) -> None:
+        nonlocal surface
+        reach = pair.search_range + max(abs(block.centre_dx), abs(block.centre_dy))
+        surface = np.full((2 * reach + 1, 2 * reach + 1), np.nan)
         for dy in range(block.min_dy, block.max_dy + 1):
             for dx in range(block.min_dx, block.max_dx + 1):
                 surface[reach + dy, reach + dx] = block.probe(dx, dy)

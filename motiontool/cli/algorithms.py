@@ -15,7 +15,7 @@ from motiontool.search.entry import Entry
 def command(name: str | None, printing: str, plugins: shared.Plugins) -> None:
     """List the searches, or describe one.
 
-    A search is "verified" against an outside implementation or table, "as-published" from its paper's
+    A search is "verified" against an outside implementation, "as-published" where it follows a full
     description, or "reconstructed" where that description was incomplete or not at hand. An "original" one
     is motiontool's own.
     """

@@ -34,6 +34,7 @@ cdef class Pattern:
 cdef class Block:
     cdef readonly int col, row, x, y, width, height, search_range
     cdef readonly int min_dx, max_dx, min_dy, max_dy
+    cdef readonly int centre_dx, centre_dy
     cdef readonly int dx, dy
     cdef readonly int64_t cost, visited
 
@@ -52,6 +53,11 @@ cdef class Block:
     cdef Route route
     cdef Bounds legal  # The window before any narrowing.
     cdef bint is_part
+    cdef readonly int nominal_width, nominal_height  # Before the picture's edge has cut them.
+    # For a partition, what the next larger one found here: its final vector in eighths, and its whole-pixel cost.
+    cdef readonly int parent_dx, parent_dy
+    cdef readonly int64_t parent_cost
+    cdef int mean  # Of the block's pixels, rounded up, for the cost that needs it.
     cdef int64_t compared, fine_compared, values_per_probe, rate_weight
     cdef int rate_dx, rate_dy, proposed_dx, proposed_dy
     cdef double extra  # The samples read outside probes, until the pair takes them over.
@@ -63,6 +69,7 @@ cdef class Block:
     cdef void start(self, int col, int row) noexcept nogil
     cdef void start_part(self, int col, int row, int x, int y, int w, int h, int rate_dx, int rate_dy) noexcept nogil
     cdef void aim(self, int col, int row, int x, int y, int w, int h) noexcept nogil
+    cdef void follow_predictor(self) noexcept nogil
     cdef void open_window(self) noexcept nogil
     cdef bint is_traced(self) noexcept nogil
     cdef int bits(self, int fine_dx, int fine_dy) noexcept nogil
@@ -80,6 +87,7 @@ cdef class Block:
     cdef const Motion *lookup(self, const Motion *grid, Py_ssize_t right, Py_ssize_t down) noexcept nogil
 
     cpdef int64_t probe(self, int dx, int dy) noexcept nogil
+    cpdef int64_t probe_centre(self) noexcept nogil
     cpdef int64_t probe_nearest(self, int dx, int dy) noexcept nogil
     cpdef void choose(self, int dx, int dy, int64_t bonus) noexcept nogil
     cpdef void narrow(self, int left, int top, int right, int bottom) noexcept nogil

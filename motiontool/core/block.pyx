@@ -6,10 +6,14 @@ from libc.math cimport exp
 from libc.stdlib cimport calloc, free, malloc
 
 from motiontool.core.kernels cimport MT_INDEX_BITS, MT_LARGEST_PATTERN, MT_MAX_BLOCK, mt_shape_of, mt_surface_scratch
+from motiontool.core.mean_bits cimport crossings, mean_sample
 from motiontool.core.plane cimport Area, address, copy_area, fetch_next_row
 from motiontool.core.rate cimport Neighbour, component_bits, predict_vector
-from motiontool.core.pair cimport MISMATCHES, SAD, SATD, SSD, SUBSAD
+from motiontool.core.pair cimport AGAINST_MEAN, MISMATCHES, SAD, SATD, SSD, SUBSAD
 
+from motiontool.core.settings import MAX_CENTRE
+
+cdef int FARTHEST_CENTRE = MAX_CENTRE
 cdef Motion UNKNOWN
 UNKNOWN.cost = UNREACHABLE
 
@@ -65,7 +69,9 @@ cdef class Block:
     cdef void start(self, int col, int row) noexcept nogil:
         cdef int size = self.pair.size, x = col * size, y = row * size
         self.aim(col, row, x, y, min(size, self.pair.width - x), min(size, self.pair.height - y))
-        self.is_part = False
+        self.is_part, self.nominal_width, self.nominal_height, self.parent_cost = False, size, size, 0
+        if self.pair.follows_predictor:
+            self.follow_predictor()
         if self.rate_weight:
             self.rate_dx, self.rate_dy = self.fine_predictor()
         if self.is_traced():
@@ -77,6 +83,9 @@ cdef class Block:
         """A partition of a block that has been searched. Its neighbours are that block's, its predictor its own."""
         self.aim(col, row, x, y, w, h)
         self.is_part, self.rate_dx, self.rate_dy = True, rate_dx, rate_dy
+        self.nominal_width, self.nominal_height, self.parent_cost = w, h, 0
+        if self.pair.follows_predictor:
+            self.follow_predictor()
 
     cdef inline void aim(self, int col, int row, int x, int y, int w, int h) noexcept nogil:
         self.col, self.row, self.x, self.y, self.width, self.height = col, row, x, y, w, h
@@ -103,12 +112,33 @@ cdef class Block:
         elif self.pair.kernel == SUBSAD:
             self.distortion = self.kernels.subsad
             self.values_per_probe = ((self.width + 1) // 2) * ((self.height + 1) // 2)
+        elif self.pair.kernel == AGAINST_MEAN:
+            self.mean = mean_sample(self.pixels, w * h, self.sample_bytes)
         self.route = DIRECT if self.distortion != NULL and not self.rate_weight else CAREFUL
         self.dx = self.dy = 0
         self.cost = UNREACHABLE
         self.compared = self.fine_compared = self.visited = 0
         self.window.stamp += 1  # Forgets every visit without clearing the table.
         self.proposed_dx = NO_PROPOSAL
+
+    cdef void follow_predictor(self) noexcept nogil:
+        """Moves the window. Its centre may leave the picture only as far as candidates otherwise may."""
+        cdef int reach = self.search_range, outside = self.pair.margin // 2, x, y
+        cdef Bounds room = Bounds(
+            -self.x, -self.y, self.pair.width - self.width - self.x, self.pair.height - self.height - self.y
+        )
+        fine_dx, fine_dy = self.fine_predictor()
+        x = fine_dx // 8 if self.pair.truncates else (fine_dx + 4) >> 3  # C's division truncates.
+        y = fine_dy // 8 if self.pair.truncates else (fine_dy + 4) >> 3
+        x = min(max(x, room.left - outside, -FARTHEST_CENTRE), room.right + outside, FARTHEST_CENTRE)
+        y = min(max(y, room.top - outside, -FARTHEST_CENTRE), room.bottom + outside, FARTHEST_CENTRE)
+        self.legal = Bounds(
+            max(x - reach, room.left - 2 * outside), max(y - reach, room.top - 2 * outside),
+            min(x + reach, room.right + 2 * outside), min(y + reach, room.bottom + 2 * outside),
+        )
+        self.open_window()
+        self.centre_dx, self.centre_dy, self.dx, self.dy = x, y, x, y
+        self.window.visits = self.visit_store + (reach - y) * self.window.span + reach - x
 
     cdef inline void open_window(self) noexcept nogil:
         self.min_dx, self.min_dy = self.legal.left, self.legal.top
@@ -120,7 +150,7 @@ cdef class Block:
     cdef void settle(self) noexcept nogil:
         """Ends the whole-pixel search."""
         self.open_window()
-        # Takes back any bonus, and gives zero to a search that probed nothing.
+        # Takes back any bonus, and gives the centre to a search that probed nothing.
         self.cost = self.probe(self.dx, self.dy)
         self.fine_dx, self.fine_dy = 8 * self.dx, 8 * self.dy
         self.fine_rate = self.rate(self.fine_dx, self.fine_dy)
@@ -153,6 +183,8 @@ cdef class Block:
     cdef inline int64_t measure(self, const uint8_t *candidate, ptrdiff_t stride) noexcept nogil:
         if self.distortion != NULL:
             return self.distortion(self.pixels, self.pixels_stride, candidate, stride, self.width, self.height)
+        if self.pair.kernel == AGAINST_MEAN:
+            return crossings(self.pixels, candidate, stride, self.width, self.height, self.sample_bytes, self.mean)
         return self.kernels.mismatches(
             self.pixels, self.pixels_stride, candidate, stride, self.width, self.height, self.pair.tolerance
         )
@@ -190,6 +222,10 @@ cdef class Block:
         else:
             self.accept(visit, dx, dy, self.measure(candidate, stride))
         return visit.cost
+
+    cpdef int64_t probe_centre(self) noexcept nogil:
+        """Probes the centre of the window, which is zero unless the window follows the predictor."""
+        return self.probe(self.centre_dx, self.centre_dy)
 
     cpdef int64_t probe_nearest(self, int dx, int dy) noexcept nogil:
         """Probes the legal position nearest to (dx, dy)."""

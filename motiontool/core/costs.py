@@ -12,6 +12,7 @@ class Cost(NamedTuple):
     kernel: Kernel
     per_pixel: bool = False
     bit_planes: bool = False
+    by_block_mean: bool = False
 
 
 COSTS = {
@@ -23,6 +24,7 @@ COSTS = {
     "subsad": Cost("subsad"),
     "mpc": Cost("mismatches"),
     "1bt": Cost("mismatches", bit_planes=True),
+    "1bt-mean": Cost("mismatches", bit_planes=True, by_block_mean=True),
     "2bt": Cost("mismatches", bit_planes=True),
 }
 

@@ -30,6 +30,7 @@ def structure_tensors(Pair pair not None):
                 pair.current_plane.kernels.tensor(area.data, area.stride, w, h, sums)
                 for i in range(3):
                     out[i, row, col] = sums[i] / (4.0 * w * h * (1 << 2 * (pair.depth - 8)))
+    pair.extra += pair.current_plane.array.size
     return tensors
 
 
@@ -63,6 +64,7 @@ cpdef (double, double) flow_step(Block block, int dx, int dy) noexcept nogil:
     kernels = block.pair.current_plane.kernels
     kernels.tensor(current.data, current.stride, block.width, block.height, tensor)
     kernels.gradient_change(current.data, current.stride, moved.data, moved.stride, block.width, block.height, change)
+    block.extra += 3 * block.width * block.height  # The block twice, and the reference once.
     # A little damping leaves the undetermined direction of an edge, or both of a flat block, at rest.
     cdef double damping = 1e-3 * (tensor[0] + tensor[2]) + 1
     cdef double xx = tensor[0] + damping, xy = tensor[1], yy = tensor[2] + damping

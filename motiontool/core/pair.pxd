@@ -15,7 +15,7 @@ cdef struct Motion:
 
 
 cdef enum Kernel:
-    SAD, SSD, SATD, SUBSAD, MISMATCHES
+    SAD, SSD, SATD, SUBSAD, MISMATCHES, AGAINST_MEAN
 
 
 @cython.final
@@ -23,7 +23,9 @@ cdef class Pair:
     cdef readonly Plane current_plane, reference_plane
     cdef readonly object settings
     cdef readonly int width, height, depth, size, search_range, cols, rows
-    cdef readonly bint extend, has_history
+    cdef readonly int margin  # How far a candidate may lie outside the picture.
+    cdef readonly bint extend, has_history, follows_predictor
+    cdef public bint truncates  # Whether the window's centre is the predictor truncated, and not rounded.
     cdef readonly dict diagnostics
     cdef readonly list trace
     cdef public Py_ssize_t traced, frame, ref

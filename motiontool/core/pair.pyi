@@ -31,6 +31,8 @@ class Pair:
     cols: int
     rows: int
     extend: bool
+    truncates: bool
+    margin: int
     has_history: bool
     rate_weight: int
     previous_motion: NDArray[np.void] | None

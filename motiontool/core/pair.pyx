@@ -36,6 +36,8 @@ cdef class Pair:
         if not (0 < self.size <= MT_MAX_BLOCK and 0 <= self.search_range <= MAX_RANGE):
             raise InputError(f"Block {self.size} with range {self.search_range} is past the limits.")
         self.extend = settings.border == "extend"
+        self.follows_predictor = settings.centre == "predictor"
+        self.margin = self.extend * self.search_range * (1 + self.follows_predictor)
         self.cols = -(-self.width // self.size)
         self.rows = -(-self.height // self.size)
         self.diagnostics = {}
@@ -47,14 +49,17 @@ cdef class Pair:
         self.rate_weight = rate_weight(settings.qp, settings.cost, self.depth)
         self.sad_rate_weight = rate_weight(settings.qp, "sad", self.depth)
         self.rate_shift = 0 if settings.precision == 8 else 1  # From eighths to the unit that vectors are coded in.
-        if self.bit_planes:
+        if COSTS[settings.cost].by_block_mean:
+            self.kernel, self.extra = AGAINST_MEAN, current.array.size
+        elif self.bit_planes:
+            self.extra = 4 * current.array.size  # For each picture, one pass finds the thresholds and one applies them.
             transform = TRANSFORMS[settings.cost]
             current = Plane(transform(current.array, self.depth), 8)
             reference = Plane(transform(reference.array, self.depth), 8)
         else:
             self.tolerance = settings.mpc_threshold << (self.depth - 8)
         self.source = current
-        self.target = reference.padded(self.search_range if self.extend else 0)
+        self.target = reference.padded(self.margin)
 
         self.motion_store = bytearray(<Py_ssize_t>self.rows * self.cols * sizeof(Motion))
         self.grid = <Motion *><char *>self.motion_store

@@ -29,7 +29,8 @@ cdef class Pyramid:
             target = (
                 earlier.current[level] if can_borrow and level <= earlier.top else self.reference[level - 1].halved()
             )
-            target = target.padded(pair.search_range >> level if pair.extend else 0)
+            pair.extra += self.current[level - 1].array.size * (1 + (not (can_borrow and level <= earlier.top)))
+            target = target.padded(pair.margin >> level)
             self.current.append(source)
             self.reference.append(target)
             self.sources[level] = Area(source.data, source.stride)
@@ -39,7 +40,7 @@ cdef class Pyramid:
     cdef int64_t probe(self, Block block, int level, int dx, int dy) noexcept nogil:
         """The SAD at one position of a level, or more than any real one where that lies outside the window."""
         cdef int64_t before = block.compared
-        if not (max(dx, -dx, dy, -dy) <= block.search_range and block.allows(dx * (1 << level), dy * (1 << level))):
+        if not (max(dx, -dx, dy, -dy) <= 1 << 16 and block.allows(dx * (1 << level), dy * (1 << level))):
             return UNREACHABLE
         self.best_near(block, level, dx, dy, 0)
         return (<uint32_t *>block.workspace)[0] if block.compared > before else UNREACHABLE

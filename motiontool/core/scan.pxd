@@ -14,6 +14,8 @@ cdef class Refiner:
 
 cdef inline void search_block(Search search, Refiner refiner, Block block) noexcept nogil:
     """For a block that has been started. `refiner` may be None."""
+    if block.pair.follows_predictor:
+        block.probe_centre()  # Zero may lie outside the window, and then a search has nothing else to start from.
     search.search(block)
     if block.proposed_dx == REFINED:
         return

@@ -11,6 +11,7 @@ from motiontool.errors import InputError
 
 MAX_BLOCK = 128
 MAX_RANGE = 1024
+MAX_CENTRE = 1023  # So that no vector is longer than H.264 allows.
 MAX_DISTANCE = 64
 MAX_OFFSET = 128
 FILTERS = ("h264", "avs", "bilinear")
@@ -31,10 +32,16 @@ class Settings(NamedTuple):
     refs: int = 1
     bipred: bool = False
     partitions: bool = False
+    centre: str = "zero"
 
     @property
     def is_modelled(self) -> bool:
         return self.precision > 1 and self.subpel.startswith("model")
+
+    @property
+    def uses_neighbours(self) -> bool:
+        """Whether a block depends on its neighbours' results, whatever the search."""
+        return self.qp is not None or self.centre == "predictor"
 
     @property
     def offsets(self) -> list[int]:
@@ -79,6 +86,7 @@ class SearchOptions(TypedDict, total=False):
     refs: int
     bipred: bool
     partitions: bool
+    centre: str
 
 
 def _option(
@@ -122,5 +130,11 @@ OPTIONS = {
         _option("refs", int, "Choose each block's reference among this many frames.", bounds=(1, 16)),
         _option("bipred", bool, "Also search later frames, and average two blocks where that is better."),
         _option("partitions", bool, f"Split 16x16 blocks down to 4x4 where it pays, at --qp or else {DEFAULT_QP}."),
+        _option(
+            "centre",
+            str,
+            "Lay the window around zero, or around the median predictor as JM and HM do.",
+            choices=("zero", "predictor"),
+        ),
     )
 }

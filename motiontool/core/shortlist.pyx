@@ -34,8 +34,10 @@ cdef class Shortlist:
     cpdef void begin(self, Block block) noexcept nogil:
         self.offers.stamp += 1
         self.offers.count, self.measured, self.dx, self.dy, self.cost = 0, 0, 0, 0, UNREACHABLE
-        self.offers.min_dx, self.offers.max_dx = max(block.min_dx, -self.reach), min(block.max_dx, self.reach)
-        self.offers.min_dy, self.offers.max_dy = max(block.min_dy, -self.reach), min(block.max_dy, self.reach)
+        cdef int x = block.centre_dx, y = block.centre_dy
+        self.offers.min_dx, self.offers.max_dx = max(block.min_dx, x - self.reach), min(block.max_dx, x + self.reach)
+        self.offers.min_dy, self.offers.max_dy = max(block.min_dy, y - self.reach), min(block.max_dy, y + self.reach)
+        self.offers.stamps = self.stamp_store + (self.reach - y) * self.offers.span + self.reach - x
 
     cpdef void offer(self, int dx, int dy) noexcept nogil:
         """Adds the nearest legal position, unless it has been offered before."""

@@ -38,6 +38,7 @@ cdef class BlockSums:
         cdef uint8_t[:, ::1] raw = self.store.view(np.uint8)
         with nogil:
             add_levels(self, &raw[0, 0], raw.strides[0], count, total)
+        pair.extra += (count - 1) * height * width
         for level in range(count):
             self.planes[level] = &raw[level, 0] + plane.margin * (self.stride + 1) * self.sum_bytes
 
@@ -47,6 +48,7 @@ cdef class BlockSums:
         work.top = mt_bit_length(min(block.width, block.height)) - 1
         work.corner = ((block.y + block.min_dy) * self.stride + block.x + block.min_dx) * self.sum_bytes
         sum_cells(self.kernels, block, work.own, work.cells, work.top)
+        block.extra += 4.0 / 3 * block.width * block.height  # Each level reads a quarter as much as the last.
         for level in range(min(levels, work.top)):
             fetch_next_sums(self, block, work.top - level)
         return max(min(levels, work.top), 1)

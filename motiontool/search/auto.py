@@ -81,7 +81,9 @@ class Auto(Search):
 
     def search_coarsely(self, block: Block) -> None:
         level = 1 if self.is_worth(3.5) else 2
-        dx, dy = self.pyramid.best_near(block, level, 0, 0, block.search_range)
+        dx, dy = self.pyramid.best_near(
+            block, level, block.centre_dx >> level, block.centre_dy >> level, block.search_range
+        )
         dx, dy = dx * (1 << level), dy * (1 << level)
         if abs(dx - self.shortlist.dx) > 1 or abs(dy - self.shortlist.dy) > 1:
             self.shortlist.offer(dx, dy)
@@ -92,6 +94,7 @@ class Auto(Search):
         along_x, along_y, roundness = edge_of(
             self.half, block.x >> 1, block.y >> 1, block.width >> 1, block.height >> 1
         )
+        block.extra += (block.width >> 1) * (block.height >> 1)
         if self.is_worth(7 * roundness):
             before = self.shortlist.cost
             self.shortlist.offer_line(along_x, along_y)

@@ -38,12 +38,19 @@ def extract_regions(dx: Grid, dy: Grid, is_covered: NDArray[np.bool_], block: in
     regions = np.full(dx.shape, UNCOVERED, np.intc)
     if not is_covered.any():
         return regions, np.zeros(6)
-    y, x = ((index + 0.5) * block for index in np.nonzero(is_covered))
-    dx, dy = dx[is_covered], dy[is_covered]
-    a1, a2, a3, a4, a5, a6 = affine = fit_affine(dx, dy, x, y).ravel()
-    errors = np.sqrt((dx - a1 - a2 * x - a3 * y) ** 2 + (dy - a4 - a5 * x - a6 * y) ** 2).round(4)
-    regions[is_covered] = np.where(errors > errors.std(), FOREGROUND, BACKGROUND)
+    y, x = (np.indices(dx.shape) + 0.5) * block
+    a1, a2, a3, a4, a5, a6 = affine = fit_affine(*(grid[is_covered] for grid in (dx, dy, x, y))).ravel()
+    moved_x, moved_y = a1 + a2 * x + a3 * y, a4 + a5 * x + a6 * y
+    # What enters the picture has no match, so its vectors say nothing about an object.
+    is_inside = _stays_inside(x + moved_x, dx.shape[1], block) & _stays_inside(y + moved_y, len(dx), block)
+    if (is_known := is_covered & is_inside).any():
+        errors = np.hypot(dx - moved_x, dy - moved_y)[is_known].round(4)
+        regions[is_known] = np.where(errors > errors.std(), FOREGROUND, BACKGROUND)
     return regions, affine
+
+
+def _stays_inside(centres: Grid, blocks: int, block: int) -> NDArray[np.bool_]:
+    return (centres > block / 2 - 0.5) & (centres < (blocks - 0.5) * block + 0.5)
 
 
 def region_motion(dx: Grid, dy: Grid) -> RegionMotion:

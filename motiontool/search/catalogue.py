@@ -59,7 +59,7 @@ BUILT_IN = (
         "4ss",
         "Four-step search",
         "stepwise:four_step",
-        "verified",
+        "as-published",
         "Po and Ma, A novel four-step search algorithm for fast block motion estimation, 1996",
         independent=True,
     ),
@@ -110,7 +110,7 @@ BUILT_IN = (
         "arps",
         "Adaptive rood pattern search",
         "predictive:AdaptiveRood",
-        "verified",
+        "as-published",
         "Nie and Ma, Adaptive rood pattern search for fast block-matching motion estimation, 2002",
         (
             Parameter("zmp", bool, False, "Zero-motion prejudgment: keep zero at once if it costs little."),
@@ -127,9 +127,10 @@ BUILT_IN = (
     Entry(
         "mvfast",
         "Motion vector field adaptive search",
-        "predictive:field_adaptive",
+        "predictive:FieldAdaptive",
         "reconstructed",
         "Hosur and Ma, Motion vector field adaptive fast motion estimation, 1999",
+        (Parameter("stop", bool, True, "Keep zero at once if it costs under 512."),),
     ),
     Entry(
         "pmvfast",
@@ -162,6 +163,7 @@ BUILT_IN = (
         "reconstructed",
         "Zafar, Zhang and Baras, Predictive block-matching motion estimation for TV coding, part I, 1991",
         (RADIUS,),
+        revision=2,
     ),
     Entry(
         "ifpme",
@@ -170,6 +172,7 @@ BUILT_IN = (
         "reconstructed",
         "Zhang and Zafar, Predictive block-matching motion estimation for TV coding, part II, 1991",
         (RADIUS,),
+        revision=2,
         independent=True,
     ),
     Entry(
@@ -199,6 +202,8 @@ BUILT_IN = (
         "as-published",
         f"UMHexagonS in {JM}",
         (Parameter("dynamic_range", bool, True, "Shrink the range by the neighbours' motion (JM's UMHexDSR)."),),
+        revision=2,
+        truncates=True,
     ),
     Entry(
         "sumh",
@@ -206,6 +211,8 @@ BUILT_IN = (
         "umh:simplified_multi_hexagon",
         "as-published",
         f"Simplified UMHexagonS in {JM}",
+        revision=2,
+        truncates=True,
     ),
     Entry("tz", "Test zone search", "tz:test_zone", "as-published", "The HEVC reference encoder HM 16.0"),
     Entry(
@@ -219,6 +226,19 @@ BUILT_IN = (
             Parameter("radius", int, 2, "Reach of the search below the top level.", (1, 16)),
         ),
         independent=True,
+    ),
+    Entry(
+        "hbs",
+        "Hierarchy of block sizes",
+        "hierarchical:BlockSizes",
+        "reconstructed",
+        f"{THESIS}, section 2.2.3",
+        (
+            Parameter("levels", int, 3, "How many block sizes, that of --block included.", (1, 6)),
+            Parameter("radius", int, 2, "Reach of the search after the first level.", (1, 16)),
+        ),
+        independent=True,
+        gives_way=True,
     ),
     Entry(
         "phase",
@@ -245,7 +265,7 @@ BUILT_IN = (
         "asr",
         "Adaptive search region",
         "inertia:AdaptiveRegion",
-        "as-published",
+        "reconstructed",
         "Choi, Lee and Kim, An adaptive motion estimation technique using temporal continuity of motion",
         (Parameter("offset", int, 2, "The paper's d, added to each region's half-size.", (0, MAX_RANGE)),),
         independent=True,
@@ -254,7 +274,7 @@ BUILT_IN = (
         "cast",
         "Content adaptive search technique",
         "cast:Cast",
-        "as-published",
+        "reconstructed",
         "Luo, Ahmad, Liang and Sun, Motion estimation for content adaptive video compression",
         (
             Parameter(
@@ -263,8 +283,9 @@ BUILT_IN = (
             Parameter(
                 "slow",
                 float,
-                0.01,
-                "The background velocity, in pixels, below which blocks may be skipped.",
+                None,
+                "The background velocity, in pixels, below which blocks may be skipped. It is unlimited with "
+                "sub-pixel vectors or the guard, and otherwise 0.",
                 (0, MAX_RANGE),
             ),
             Parameter(
@@ -274,19 +295,37 @@ BUILT_IN = (
                 "Not in the paper: never skip a block that costs more.",
                 (0, MAX_SAD),
             ),
+            Parameter(
+                "guard", bool, False, "Not in the paper: skip only where the cost is as predicted, and stop early."
+            ),
         ),
+        revision=2,
     ),
     Entry(
         "catme",
         "Content adaptive true motion estimator",
         "catme:Catme",
-        "as-published",
+        "reconstructed",
         "Huska and Kulla, Content adaptive true motion estimator for H.264 video compression",
         (
             Parameter("th", int, 4, "How far to look for a more reliable block, in blocks.", (1, 64)),
             Parameter("min_step", float, 1000.0, "The histogram's step for MIN_TH, in ppm.", (10, 15000)),
             Parameter("dif_step", float, 10.0, "The histogram's step for DIF_TH, in percent.", (0.1, 100)),
+            Parameter("window", bool, False, "Also try EPZS's fixed points across the window."),
         ),
+    ),
+    Entry(
+        "trmf",
+        "True region motion field estimator",
+        "trmf:TrueRegion",
+        "reconstructed",
+        "Huska and Kulla, as summarised in section 2 of the paper on CATME",
+        (
+            Parameter("segment", bool, True, "Segment the picture into regions."),
+            Parameter("feature", float, 2000.0, "The eigenvalue that marks a feature or an edge, in ppm.", (0, 1e6)),
+            Parameter("scale", float, 100.0, "The segmentation's k. More gives larger regions.", (0, 1e6)),
+        ),
+        gives_way=True,
     ),
     Entry(
         "auto",

@@ -10,6 +10,7 @@ cdef class Catme(Zonal):
     cdef double[:, ::1] closeness
     cdef int[:, ::1] classes, b_set
     cdef int th, b_count
+    cdef bint window
     @cython.locals(sum_x=double, sum_y=double, weights=double)
     cdef void probe_centre(self, Block block) noexcept nogil
     cdef inline (int, int) nearest_more_reliable(self, Block block, int quadrant) noexcept nogil

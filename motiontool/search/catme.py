@@ -17,9 +17,11 @@ class Catme(Zonal):
     The classes come from the eigenvalues of each block's structure tensor, with two thresholds read off
     each frame's histogram. The B set is zero and the nearest more reliable block in each quadrant. Their
     mean, weighted by inverse distance, is the A predictor. A replaces EPZS's median and B all its other
-    predictors; the stops and the refinement are EPZS's.
+    predictors; the stops and the refinement are EPZS's. The paper does not say whether EPZS's fixed points across
+    the window remain, so `window` can add them.
 
-    Our choices, where the paper is silent: the distance TH, the histograms' steps, central differences
+    Our copy of the paper lacks its figures of the classes and the scan. Our choices, where the text is silent:
+    the distance TH, the histograms' steps, central differences
     as gradients, and EPZS's strictest stop wherever one of the neighbours that set it is still to be searched.
     Equation 7 is read as the product of the two gradients. With `--qp`, the rate term's median
     uses those of the usual neighbours that have been searched by then.
@@ -28,9 +30,9 @@ class Catme(Zonal):
     the frame: `min_th` in ppm and `dif_th` in percent.
     """
 
-    def __init__(self, th: int, min_step: float, dif_step: float) -> None:
+    def __init__(self, th: int, min_step: float, dif_step: float, window: bool) -> None:
         Zonal.__init__(self)
-        self.th, self.min_step, self.dif_step = th, min_step, dif_step
+        self.th, self.min_step, self.dif_step, self.window = th, min_step, dif_step, window
         self.quadrants = analysis.quadrant_offsets(th)
         self.b_set = np.zeros((4, 2), np.intc)
         self.closeness = 1 / np.maximum(np.hypot(*np.indices((th + 1, th + 1))), 1)
@@ -80,3 +82,5 @@ class Catme(Zonal):
         self.consider(block, 0, 0)
         for i in range(self.b_count):
             self.consider(block, self.b_set[i, 0], self.b_set[i, 1])
+        if self.window and centre_is_poor:
+            self.window_predictors(block)

@@ -1,5 +1,7 @@
 """Methods that compute a vector, where the others search for one."""
 
+import math
+
 import numpy as np
 
 from motiontool.core.block import Block
@@ -14,8 +16,8 @@ class PhaseCorrelation(Search):
     """The peak of the normalised cross-power spectrum of a window around the block.
 
     The window is `window` blocks wide and at least 16 pixels, with a Hann taper, and can show shifts of
-    under half its side. The `peaks` highest positions are probed. Those choices are ours. The points do not
-    include the transforms, so compare this method by time.
+    under half its side. The `peaks` highest positions are probed. Those choices are ours. The transforms count
+    as extra points.
     """
 
     def __init__(self, window: int, peaks: int) -> None:
@@ -24,6 +26,9 @@ class PhaseCorrelation(Search):
     def prepare(self, pair: Pair) -> None:
         side = max(16, self.window * pair.size)
         self.peaks = correlation_peaks(pair, side, self.count).astype(np.intc)
+        # Two tapers, three transforms of log2(n) passes each, the cross power, and a scan for each peak.
+        passes = 2 + 3 * math.log2(side * side) + 2 + self.count
+        pair.count(pair.rows * pair.cols * side * side * passes)
 
     def search(self, block: Block) -> None:
         for rank in range(self.peaks.shape[2]):
@@ -42,8 +47,8 @@ class LeastSquaresFlow(Search):
         self.iterations = iterations
 
     def search(self, block: Block) -> None:
-        dx = dy = 0
-        block.probe(0, 0)
+        dx, dy = block.centre_dx, block.centre_dy
+        block.probe_centre()
         for _ in range(self.iterations):
             step_x, step_y = flow_step(block, dx, dy)
             next_dx = nearest(min(max(dx + step_x, block.min_dx), block.max_dx))

@@ -31,6 +31,8 @@ class Entry(NamedTuple):
     sad_only: str = ""
     fingerprint: str = ""
     is_compiled: bool = True
+    truncates: bool = False  # A window that follows the predictor lies around it truncated, and not rounded.
+    gives_way: bool = False  # Plug-ins could have had this name before the search was built in, so they may take it.
     text: str = ""  # The description of what has no code.
 
     def create(self, parameters: dict[str, Value]) -> Search:

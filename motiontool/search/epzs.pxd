@@ -15,6 +15,8 @@ cdef class Zonal(Search):
     cdef void consider(self, Block block, int dx, int dy) noexcept nogil
     cdef bint is_near_centre(self, Block block) noexcept nogil
     cdef void refine(self, Block block, int x, int y, int pattern) noexcept nogil
+    cdef void window_predictors(self, Block block) noexcept nogil
+    cdef void turned(self, Block block, int x, int y) noexcept nogil
 
 cdef class Epzs(Zonal):
     cdef bint temporal, spatial_memory, window
@@ -22,5 +24,3 @@ cdef class Epzs(Zonal):
     cdef void spatial(self, Block block, int right, int down, int missing_dx, int missing_dy) noexcept nogil
     cdef void remembered(self, Block block, int right, int down) noexcept nogil
     cdef void earlier(self, Block block, int right, int down) noexcept nogil
-    cdef void window_predictors(self, Block block) noexcept nogil
-    cdef void turned(self, Block block, int x, int y) noexcept nogil

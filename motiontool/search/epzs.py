@@ -81,13 +81,34 @@ class Zonal(Search):
                 return
             x, y = block.dx, block.dy
 
+    def window_predictors(self, block: Block) -> None:
+        """Squares at the range and at its halves down to about 4, and more where no neighbour helps."""
+        halvings = -2
+        while 2 << 2 * (halvings + 2) <= block.search_range * block.search_range:
+            halvings += 1  # Ends at log2 of the range, rounded, less two.
+        for halving in range(halvings, -1, -1):
+            side = block.search_range >> halving
+            self.turned(block, side, 0)
+            self.turned(block, side, side)
+            if block.col == 0 and block.row == 0:
+                far = (3 * side + 1) >> 1
+                self.turned(block, far, 0)
+                self.turned(block, far, side)
+                self.turned(block, side, far)
+
+    def turned(self, block: Block, x: int, y: int) -> None:
+        """An offset from the centre, in its four quarter turns."""
+        for _ in range(4):
+            self.consider(block, self.centre_dx + x, self.centre_dy + y)
+            x, y = -y, x
+
 
 class Epzs(Zonal):
     """The median, then sets of predictors, then a pattern from the best and from the second best.
 
     Each stage ends the search if the cost is under a threshold that follows the neighbours' costs. It
-    keeps to JM 12.2's P frames with one reference, except that the window is centred on zero, as for
-    every search here, and not on the median. Spatial memory adds candidates only with sub-pixel vectors.
+    keeps to JM 12.2's P frames with one reference. Give `--centre predictor` for JM's window. Spatial memory
+    adds candidates only with sub-pixel vectors.
     """
 
     def __init__(self, temporal: bool, spatial_memory: bool, window: bool, dual: bool, pattern: str) -> None:
@@ -127,24 +148,3 @@ class Epzs(Zonal):
     def earlier(self, block: Block, right: int, down: int) -> None:
         dx, dy = block.previous(right, down)
         self.consider(block, dx, dy)
-
-    def window_predictors(self, block: Block) -> None:
-        """Squares at the range and at its halves down to about 4, and more where no neighbour helps."""
-        halvings = -2
-        while 2 << 2 * (halvings + 2) <= block.search_range * block.search_range:
-            halvings += 1  # Ends at log2 of the range, rounded, less two.
-        for halving in range(halvings, -1, -1):
-            side = block.search_range >> halving
-            self.turned(block, side, 0)
-            self.turned(block, side, side)
-            if block.col == 0 and block.row == 0:
-                far = (3 * side + 1) >> 1
-                self.turned(block, far, 0)
-                self.turned(block, far, side)
-                self.turned(block, side, far)
-
-    def turned(self, block: Block, x: int, y: int) -> None:
-        """An offset from the centre, in its four quarter turns."""
-        for _ in range(4):
-            self.consider(block, self.centre_dx + x, self.centre_dy + y)
-            x, y = -y, x

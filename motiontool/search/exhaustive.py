@@ -8,8 +8,8 @@ from motiontool.search.patterns import descend
 
 
 def full(block: Block) -> None:
-    """Zero, then every position in raster order. No candidate is cut short."""
-    block.probe(0, 0)
+    """The centre, then every position in raster order. No candidate is cut short."""
+    block.probe_centre()
     block.probe_area(block.min_dx, block.min_dy, block.max_dx, block.max_dy)
 
 
@@ -27,13 +27,13 @@ class SuccessiveElimination(Search):
         self.sums = BlockSums(pair)
 
     def search(self, block: Block) -> None:
-        block.probe(0, 0)
+        block.probe_centre()
         self.eliminate(block)
 
     def eliminate(self, block: Block) -> None:
         """Ends on full search's vector, whatever has been probed before."""
-        # Full search would give a tie to an earlier position, unless zero holds it.
-        to_beat = block.cost if block.best_is(0, 0) else block.cost + 1
+        # Full search would give a tie to an earlier position, unless the centre holds it.
+        to_beat = block.cost if block.best_is(block.centre_dx, block.centre_dy) else block.cost + 1
         levels = self.sums.begin(block, self.levels)
         survivors = self.sums.sift_window(block, levels, to_beat)
         for level in range(2, levels):
@@ -52,13 +52,13 @@ class SuccessiveElimination(Search):
 
 def comes_before_best(block: Block, dx: int, dy: int) -> bool:
     """In full search's order."""
-    return (block.dx != 0 or block.dy != 0) and (dy < block.dy or (dy == block.dy and dx < block.dx))
+    return not block.best_is(block.centre_dx, block.centre_dy) and (dy < block.dy or (dy == block.dy and dx < block.dx))
 
 
 class MultilevelElimination(SuccessiveElimination):
     """Successive elimination that goes on to the tighter bounds from 4, 16 and 64 parts of the block.
 
-    A descent from zero first sets a low cost to beat. Each bound then sifts all that the one before has left.
+    A descent from the centre first sets a low cost to beat. Each bound then sifts all that the one before has left.
     Parts are never smaller than 2×2 pixels. The vectors are full search's, ties included.
     """
 
@@ -66,6 +66,6 @@ class MultilevelElimination(SuccessiveElimination):
         self.levels = levels
 
     def search(self, block: Block) -> None:
-        block.probe(0, 0)
+        block.probe_centre()
         descend(block)
         self.eliminate(block)

@@ -12,7 +12,7 @@ cdef class Landings:
     cdef double[::1] cost
     cdef int count
     cdef void add_field(
-        self, Pair pair, const int32_t[:, :] dx, const int32_t[:, :] dy, const int64_t[:, :] cost, double distance
+        self, Pair pair, const int32_t[:, :] dx, const int32_t[:, :] dy, const int64_t[:, :] cost, double steps
     ) noexcept nogil
     @cython.locals(i=int, sums=cython.double[:, :, ::1])
     cpdef weighted_means(self)

@@ -15,24 +15,26 @@ class Landings:
     """For each block, a linked list of the previous field's blocks that land on it, in raster order.
 
     `first[row, col]` starts a list, `following[i]` continues it, and -1 ends it. Landing i has the vector
-    (`dx[i]`, `dy[i]`) and the `cost[i]` per pixel of its block, and covers `area[i]` pixels.
+    (`dx[i]`, `dy[i]`) and the `cost[i]` per pixel of its block, and covers `area[i]` pixels. With `is_fine`, the
+    vectors are the final ones, in eighths of a pixel.
     """
 
-    def __init__(self, pair: Pair, previous: NDArray[Any] | None) -> None:
+    def __init__(self, pair: Pair, previous: NDArray[Any] | None, is_fine: bool = False) -> None:
         self.first = np.full((pair.rows, pair.cols), -1, np.intc)
         self.following, self.dx, self.dy, self.area = np.zeros((4, 4 * pair.rows * pair.cols), np.intc)
         self.cost = np.zeros(4 * pair.rows * pair.cols)
         self.count = 0
         if previous is not None:
-            self.add_field(pair, previous["dx"], previous["dy"], previous["cost"], pair.settings.distance)
+            dx, dy = previous["fine_dx" if is_fine else "dx"], previous["fine_dy" if is_fine else "dy"]
+            self.add_field(pair, dx, dy, previous["cost"], pair.settings.distance * (8 if is_fine else 1))
 
-    def add_field(self, pair: Pair, dx: NDArray[Any], dy: NDArray[Any], cost: NDArray[Any], distance: float) -> None:
+    def add_field(self, pair: Pair, dx: NDArray[Any], dy: NDArray[Any], cost: NDArray[Any], steps: float) -> None:
         size = pair.size
         for row in range(pair.rows - 1, -1, -1):
             for col in range(pair.cols - 1, -1, -1):
                 w, h = min(size, pair.width - col * size), min(size, pair.height - row * size)
-                # A vector points back over `distance` frames, and the block moves on by one.
-                x, y = col * size - nearest(dx[row, col] / distance), row * size - nearest(dy[row, col] / distance)
+                # A vector counts so many steps for each pixel that the block moves in one frame.
+                x, y = col * size - nearest(dx[row, col] / steps), row * size - nearest(dy[row, col] / steps)
                 left, right, top, bottom = max(x, 0), min(x + w, pair.width), max(y, 0), min(y + h, pair.height)
                 if left >= right or top >= bottom:
                     continue
@@ -68,8 +70,9 @@ class AdaptiveRegion(Search):
     """Full search within the union of local regions, one for each previous block that lands on this one.
 
     A block lands where its own motion takes it next. Its region is centred on its vector, and reaches that
-    vector's length plus `offset` on each axis. The paper is silent on the first pair and on blocks where
-    nothing lands; both get the whole window. It uses range 15.
+    vector's length plus `offset` on each axis. Our copy of the paper lacks the figure that shows the regions,
+    and this reading fits its table 1. The text is silent on the first pair and on blocks where nothing lands;
+    both get the whole window. It uses range 15.
 
     Diagnostics, for each block: `regions`, how many landed, and `region_size`, the positions in their union.
     """

@@ -4,7 +4,7 @@ from motiontool.core.block cimport Block
 from motiontool.core.scan cimport Search
 from motiontool.search.patterns cimport (
     descend, descend_diamonds, lowest_neighbour_cost, neighbour_threshold, probe_causal_neighbours, small_diamond,
-    step_small_diamond,
+    nearest, step_small_diamond,
 )
 
 cdef class AdaptiveRood(Search):
@@ -13,7 +13,11 @@ cdef class AdaptiveRood(Search):
 
 cpdef void predictive_diamond(Block block) noexcept nogil
 cdef int neighbour_length(Block block, int right, int down) noexcept nogil
-cpdef void field_adaptive(Block block) noexcept nogil
+
+cdef class FieldAdaptive(Search):
+    cdef int stop_below
+    cdef void search(self, Block block) noexcept nogil
+
 cdef bint neighbour_is(Block block, int right, int down, int dx, int dy) noexcept nogil
 cdef bint neighbours_are(Block block, int dx, int dy) noexcept nogil
 cdef bint beats_its_history(Block block) noexcept nogil
@@ -26,7 +30,7 @@ cdef class PredictiveFieldAdaptive(Search):
 cdef class InterBlock(Search):
     cdef int radius
     cdef void search(self, Block block) noexcept nogil
-    cdef void search_around(self, Block block, int dx, int dy) noexcept nogil
+    cdef void search_around_mean(self, Block block, int sum_x, int sum_y, int count) noexcept nogil
 
 cdef class InterFrame(InterBlock):
     cdef void search(self, Block block) noexcept nogil

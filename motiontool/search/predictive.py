@@ -8,6 +8,7 @@ from motiontool.search.patterns import (
     descend,
     descend_diamonds,
     lowest_neighbour_cost,
+    nearest,
     neighbour_threshold,
     probe_causal_neighbours,
     small_diamond,
@@ -47,21 +48,26 @@ def neighbour_length(block: Block, right: int, down: int) -> int:
     return abs(dx) + abs(dy)
 
 
-def field_adaptive(block: Block) -> None:
+class FieldAdaptive(Search):
     """Keeps zero if it costs under 512. Otherwise the neighbours' longest vector picks the pattern.
 
     Up to length 1: small diamonds from zero. Length 2: diamond search. Longer: small diamonds from the
     best of zero and the neighbours. Built from a summary; the paper was not at hand.
     """
-    if block.probe(0, 0) < block.threshold(512):
-        return
-    activity = max(neighbour_length(block, -1, 0), neighbour_length(block, 0, -1), neighbour_length(block, 1, -1))
-    if activity == 2:
-        descend_diamonds(block)
-        return
-    if activity > 2:
-        probe_causal_neighbours(block)
-    descend(block)
+
+    def __init__(self, stop: bool) -> None:
+        self.stop_below = 512 if stop else 0
+
+    def search(self, block: Block) -> None:
+        if block.probe(0, 0) < block.threshold(self.stop_below):
+            return
+        activity = max(neighbour_length(block, -1, 0), neighbour_length(block, 0, -1), neighbour_length(block, 1, -1))
+        if activity == 2:
+            descend_diamonds(block)
+            return
+        if activity > 2:
+            probe_causal_neighbours(block)
+        descend(block)
 
 
 def neighbour_is(block: Block, right: int, down: int, dx: int, dy: int) -> bool:
@@ -115,34 +121,42 @@ class PredictiveFieldAdaptive(Search):
 
 
 class InterBlock(Search):
-    """A small full search around a vector predicted from this frame's neighbours.
+    """A small full search around a two-dimensional autoregressive prediction from this frame's neighbours.
 
-    The paper's autoregressive coefficients were not at hand. The left block's vector stands in, or in
-    the first column the upper block's. The search stays within `--range` of zero.
+    The paper's coefficients were not at hand, so the left, upper left, upper and upper right blocks weigh
+    the same. The search stays within the window of `--range`.
     """
 
     def __init__(self, radius: int) -> None:
         self.radius = radius
 
     def search(self, block: Block) -> None:
-        dx, dy = block.neighbour(-1, 0) if block.col > 0 else block.neighbour(0, -1)
-        self.search_around(block, dx, dy)
+        count = sum_x = sum_y = 0
+        for place in range(4):
+            right, down = place % 3 - 1, place // 3 - 1
+            dx, dy = block.neighbour(right, down)
+            count, sum_x, sum_y = count + block.has_neighbour(right, down), sum_x + dx, sum_y + dy
+        self.search_around_mean(block, sum_x, sum_y, count)
 
-    def search_around(self, block: Block, dx: int, dy: int) -> None:
-        block.probe_nearest(dx, dy)
+    def search_around_mean(self, block: Block, sum_x: int, sum_y: int, count: int) -> None:
+        block.probe_nearest(nearest(1.0 * sum_x / max(count, 1)), nearest(1.0 * sum_y / max(count, 1)))
         block.probe_area(block.dx - self.radius, block.dy - self.radius, block.dx + self.radius, block.dy + self.radius)
 
 
 class InterFrame(InterBlock):
-    """A small full search around a vector predicted from the previous field.
+    """A small full search around a two-dimensional autoregressive prediction from the previous field.
 
-    The paper's autoregressive coefficients were not at hand. The co-located vector stands in. The search
-    stays within `--range` of zero.
+    The paper's coefficients were not at hand, so the co-located block and its eight neighbours weigh the
+    same. The search stays within the window of `--range`.
     """
 
     def search(self, block: Block) -> None:
-        dx, dy = block.previous(0, 0)
-        self.search_around(block, dx, dy)
+        count = sum_x = sum_y = 0
+        for place in range(9):
+            right, down = place % 3 - 1, place // 3 - 1
+            dx, dy = block.previous(right, down)
+            count, sum_x, sum_y = count + block.has_previous(right, down), sum_x + dx, sum_y + dy
+        self.search_around_mean(block, sum_x, sum_y, count)
 
 
 class Recursive(Search):

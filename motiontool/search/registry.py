@@ -24,7 +24,9 @@ if TYPE_CHECKING:
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
-RESERVED_PARAMETERS = (*OPTIONS, "search_range", "b", "r")
+# Plug-ins may have had these as parameters before they were search options, and there they keep that meaning.
+LATER_OPTIONS = ("centre",)
+RESERVED_PARAMETERS = (*OPTIONS.keys() - LATER_OPTIONS, "search_range", "b", "r")
 ENTRY_POINT_GROUP = "motiontool.searches"
 
 _entries = {entry.name: entry for entry in BUILT_IN}
@@ -37,7 +39,7 @@ def entries() -> list[Entry]:
 
 
 def find(name: str) -> Entry:
-    if name not in _known():
+    if _is_free(name):
         _load_installed(name)
     if name == STREAM.name and name not in _known():
         return STREAM
@@ -105,10 +107,14 @@ def _known() -> dict[str, Entry]:
     return _private.get() or _entries
 
 
+def _is_free(name: str) -> bool:
+    return name not in _known() or _known()[name].gives_way
+
+
 def _add(entry: Entry) -> None:
     """A plug-in may replace an earlier definition of itself, as happens in a notebook, but nothing else."""
     taken = _known().get(entry.name)
-    if taken and (not callable(taken.code) or taken.code.__module__ != entry.code.__module__):
+    if taken and not taken.gives_way and not (callable(taken.code) and taken.code.__module__ == entry.code.__module__):
         raise InputError(f"There is already a search named '{entry.name}'. Choose another name.")
     _known()[entry.name] = entry
 
@@ -118,7 +124,7 @@ def _load_installed(wanted: str | None = None) -> None:
     from importlib.metadata import entry_points
 
     for point in entry_points(group=ENTRY_POINT_GROUP):
-        if wanted in (None, point.name) and point.name not in _known():
+        if wanted in (None, point.name) and _is_free(point.name):
             try:
                 _known()[point.name] = _installed(point)
             except Exception as error:
@@ -131,7 +137,7 @@ def _installed(point: EntryPoint) -> Entry:
     from motiontool.search.plugins.source import read_plugin
 
     function = point.load()
-    if point.name not in _known():
+    if _is_free(point.name):
         register_search(point.name)(function)
     file = Path(getattr(inspect.getmodule(function), "__file__", None) or "")
     return _known()[point.name]._replace(fingerprint=read_plugin(file).fingerprint if file.is_file() else "")

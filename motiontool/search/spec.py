@@ -60,17 +60,18 @@ def parse_spec(text: str, options: Mapping[str, object] | None = None) -> Spec:
 
 
 def _parsed(label: str, entry: Entry, options: Mapping[str, object], overrides: list[str]) -> Spec:
-    known = {item.name: item for item in entry.parameters} | OPTIONS
+    own = {item.name: item for item in entry.parameters}
+    parameters = {item.name: item.default for item in entry.parameters}
     values: dict[str, Any] = {}
     for key, given in [*options.items(), *(_split(item, label) for item in overrides)]:
         key = ALIASES.get(key, key)
-        if key not in known:
-            raise InputError(f"'{entry.name}' has no parameter '{key}'. {suggest(key, known)}")
+        if key not in own and key not in OPTIONS:
+            raise InputError(f"'{entry.name}' has no parameter '{key}'. {suggest(key, own | OPTIONS)}")
+        is_shared = key not in own or (key in OPTIONS and given in OPTIONS[key].choices)
         try:
-            values[key] = known[key].parse(given)
+            (values if is_shared else parameters)[key] = (OPTIONS if is_shared else own)[key].parse(given)
         except InputError as error:
             raise InputError(f"{label}: {error}") from None
-    parameters = {item.name: values.pop(item.name, item.default) for item in entry.parameters}
     settings = Settings(**values)
     if settings.partitions and settings.qp is None:
         settings = settings._replace(qp=DEFAULT_QP)

@@ -19,22 +19,22 @@ def three_step(block: Block) -> None:
 
     At range 7 that is three steps and 25 points. The first step rounds up, as in FFmpeg.
     """
-    block.probe(0, 0)
+    block.probe_centre()
     halving_squares(block, first_step(block))
 
 
 def new_three_step(block: Block) -> None:
     """Three-step search with the eight nearest positions added to its first step.
 
-    It stops if zero wins, and after one more small square if one of those eight does.
+    It stops if the centre wins, and after one more small square if one of those eight does.
     """
-    step = first_step(block)
-    block.probe(0, 0)
-    square(block, 0, 0, step)
-    square(block, 0, 0, 1)
-    if block.best_is(0, 0):
+    step, x, y = first_step(block), block.centre_dx, block.centre_dy
+    block.probe_centre()
+    square(block, x, y, step)
+    square(block, x, y, 1)
+    if block.best_is(x, y):
         return
-    if abs(block.dx) <= 1 and abs(block.dy) <= 1:
+    if abs(block.dx - x) <= 1 and abs(block.dy - y) <= 1:
         step_square(block, 1)
     else:
         halving_squares(block, step // 2)
@@ -72,7 +72,7 @@ def four_step(block: Block) -> None:
 
     It reaches 7 pixels whatever the range. FFmpeg's `fss` has no such limit, and so differs.
     """
-    block.probe(0, 0)
+    block.probe_centre()
     for _ in range(3):
         if not step_square(block, 2):
             break
@@ -87,7 +87,7 @@ def three_step_early(block: Block) -> None:
     """
     good_enough = neighbour_threshold(block)
     step = first_step(block)
-    block.probe(0, 0)
+    block.probe_centre()
     while step > 0 and block.cost > good_enough:
         step_square(block, step)
         step //= 2
@@ -96,7 +96,7 @@ def three_step_early(block: Block) -> None:
 def four_step_early(block: Block) -> None:
     """Four-step search with the same stand-in for the adaptive threshold as `tss-et`."""
     good_enough = neighbour_threshold(block)
-    block.probe(0, 0)
+    block.probe_centre()
     for _ in range(3):
         if block.cost <= good_enough or not step_square(block, 2):
             break
@@ -113,7 +113,7 @@ def logarithmic(block: Block) -> None:
     step = 2
     while 4 * step <= block.search_range:
         step *= 2
-    block.probe(0, 0)
+    block.probe_centre()
     while step > 1:
         x, y = block.dx, block.dy
         small_diamond(block, x, y, step)

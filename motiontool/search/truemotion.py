@@ -39,6 +39,7 @@ class TrueMotion(Search):
             cell, reach = 4 if level else pair.size, -(-pair.search_range >> level)
             current, reference = pyramid.current[level], pyramid.reference[level]
             matcher = Matcher(current, reference.padded(reach + 1), cell, self.overlap if cell == 4 else 0)
+            pair.count(4 * current.width * current.height)  # Three half-pixel planes, and the cells' means.
             vectors = enlarged_field(vectors, parent_cell, matcher.rows, matcher.cols, cell)
             field = Level(matcher, vectors, cell_means(current, cell), reach, self.contrast, self.trust)
             if level == pyramid.top:

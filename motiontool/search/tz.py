@@ -52,7 +52,7 @@ def test_zone(block: Block) -> None:
 
     The first round gives up after three rings without a gain. A winner more than 5 away brings a scan of
     the window with stride 5. All rings then repeat around the best until it stays. The start is H.264's
-    median, where HM has HEVC's predictor, and the window is centred on zero.
+    median, where HM has HEVC's predictor. Give `--centre predictor` for HM's window.
     """
     dx, dy = block.predictor()
     block.probe_nearest(dx, dy)

@@ -2,17 +2,27 @@ cimport cython
 
 from motiontool.core.block cimport Block
 from motiontool.core.scan cimport Search
-from motiontool.search.patterns cimport probe_neighbour, small_diamond, step_hexagon, step_small_diamond
+from motiontool.search.patterns cimport small_diamond, step_hexagon, step_small_diamond
 
+cdef int[7] AREAS, MEDIAN_STOPS, RING_STOPS, RANGE_LIMITS, SIMPLIFIED_SHIFTS
+cdef double[7] HEXAGON_ALPHAS, DIAMOND_ALPHAS
+cdef int MACROBLOCK, SMALLEST, GO_ON, TO_HEXAGONS, TO_DIAMONDS
+
+cdef int shape_of(Block block) noexcept nogil
+cdef long long limit(Block block, double sad) noexcept nogil
+cdef void probe_parent(Block block) noexcept nogil
 cdef (int, int) truncated_predictor(Block block) noexcept nogil
 cdef void cross(Block block, int x, int y, int width, int height) noexcept nogil
 cdef void ring(Block block, int x, int y, int scale) noexcept nogil
-cdef void hexagons_then_diamonds(Block block, int rounds) noexcept nogil
+cdef void hexagons(Block block, int rounds) noexcept nogil
+cdef void diamonds(Block block, int rounds) noexcept nogil
 
 cdef class MultiHexagon(Search):
     cdef bint dynamic_range
-    cdef double scale
+    cdef double scale, tolerance
     cdef void search(self, Block block) noexcept nogil
+    @cython.locals(excess=double)
+    cdef int shortcut(self, Block block) noexcept nogil
     @cython.locals(dx=int, dy=int, sum_x=int, sum_y=int, largest_x=int, largest_y=int)
     cdef int reach(self, Block block) noexcept nogil
 

@@ -4,7 +4,37 @@ from motiontool.core.block import Block
 from motiontool.core.pair import Pair
 from motiontool.core.scan import Search
 from motiontool.core.settings import DEFAULT_QP
-from motiontool.search.patterns import probe_neighbour, small_diamond, step_hexagon, step_small_diamond
+from motiontool.search.patterns import small_diamond, step_hexagon, step_small_diamond
+
+# JM's tables, for 16×16, 16×8, 8×16, 8×8, 8×4, 4×8 and 4×4.
+AREAS = [256, 128, 128, 64, 32, 32, 16]
+MEDIAN_STOPS = [750, 350, 350, 170, 80, 80, 40]
+RING_STOPS = [3000, 1500, 1500, 800, 400, 400, 200]
+RANGE_LIMITS = [2200, 1000, 1000, 500, 250, 250, 120]
+HEXAGON_ALPHAS = [0.01, 0.01, 0.01, 0.02, 0.03, 0.03, 0.04]
+DIAMOND_ALPHAS = [0.06, 0.07, 0.07, 0.08, 0.12, 0.11, 0.15]
+SIMPLIFIED_SHIFTS = [0, 1, 1, 2, 3, 3, 1]
+MACROBLOCK, SMALLEST = 0, 6
+# H.264's quantiser for a DC coefficient, by QP modulo 6.
+QUANTISERS = (13107, 11916, 10082, 9362, 8192, 7282)
+GO_ON, TO_HEXAGONS, TO_DIAMONDS = range(3)
+
+
+def shape_of(block: Block) -> int:
+    """Its place in JM's tables. A square of another size counts as the nearest."""
+    if block.nominal_width == block.nominal_height:
+        return 3 if 6 <= block.nominal_width < 12 else SMALLEST if 4 <= block.nominal_width < 6 else MACROBLOCK
+    return (1 if block.nominal_width + block.nominal_height == 24 else 4) + (block.nominal_width < block.nominal_height)
+
+
+def limit(block: Block, sad: float) -> int:
+    """A threshold that JM states for this block's shape."""
+    return block.threshold(sad * 256 / AREAS[shape_of(block)])
+
+
+def probe_parent(block: Block) -> None:
+    if block.nominal_width * block.nominal_height < block.pair.size * block.pair.size:
+        block.probe(int(block.parent_dx / 8.0), int(block.parent_dy / 8.0))
 
 
 def truncated_predictor(block: Block) -> tuple[int, int]:
@@ -36,10 +66,13 @@ def ring(block: Block, x: int, y: int, scale: int) -> None:
         block.probe(x - 2 * side * scale, y + 3 * side * scale)
 
 
-def hexagons_then_diamonds(block: Block, rounds: int) -> None:
+def hexagons(block: Block, rounds: int) -> None:
     for _ in range(rounds):
         if not step_hexagon(block):
             break
+
+
+def diamonds(block: Block, rounds: int) -> None:
     for _ in range(rounds):
         if not step_small_diamond(block):
             break
@@ -50,7 +83,11 @@ class MultiHexagon(Search):
 
     It stops after the predictors or any ring if the cost is under a threshold set by the frame's width
     and the QP, which counts as 28 without `--qp`. The range shrinks where the neighbours move little.
-    It keeps to JM 12.2's 16×16 blocks on the first reference, within a window centred on zero.
+    A partition also tries its parent's vector, and skips ahead once it costs about half of what that did.
+    4×4 blocks always skip the cross, the square and the rings.
+
+    It follows JM 12.2 on the first reference, and treats every other as a first. A partition's range comes
+    from the neighbours of its macroblock. Give `--centre predictor` for JM's window.
     """
 
     def __init__(self, dynamic_range: bool) -> None:
@@ -58,10 +95,14 @@ class MultiHexagon(Search):
 
     def prepare(self, pair: Pair) -> None:
         qp = DEFAULT_QP if pair.settings.qp is None else pair.settings.qp
-        self.scale = (0.7 + 0.3 * (pair.width // 176)) * (1 - 0.9 * qp / 51)
+        width_factor = 0.7 + 0.3 * (pair.width // 176)
+        self.scale = width_factor * (1 - 0.9 * qp / 51)
+        # The largest coefficient that the quantiser drops sets how far a cost may exceed its prediction.
+        step = 1 << 15 + qp // 6
+        self.tolerance = ((step - step // 6) // QUANTISERS[qp % 6] / (2 * 5.61) * width_factor) ** 0.5
 
     def search(self, block: Block) -> None:
-        reach = self.reach(block)
+        reach, shape = self.reach(block), shape_of(block)
         x, y = truncated_predictor(block)
         block.probe_nearest(x, y)
         x, y = block.dx, block.dy
@@ -72,26 +113,43 @@ class MultiHexagon(Search):
             block.narrow(x - reach, y - reach, x + reach, y + reach)
         if x != 0 or y != 0:
             step_small_diamond(block)
-        if block.cost < block.threshold(750 * self.scale):
+        if block.cost < limit(block, MEDIAN_STOPS[shape] * self.scale):
             return
 
-        probe_neighbour(block, 0, 0)  # For a partition, its macroblock's vector.
+        probe_parent(block)
         step_small_diamond(block)
-        cross(block, block.dx, block.dy, reach, reach // 2)
+        if self.shortcut(block) == GO_ON and shape != SMALLEST:
+            cross(block, block.dx, block.dy, reach, reach // 2)
         x, y = block.dx, block.dy
-        block.probe_area(x - 2, y - 2, x + 2, y + 2)
-        for scale in range(1, reach // 4 + 1):
+        if self.shortcut(block) == GO_ON and shape != SMALLEST:
+            block.probe_area(x - 2, y - 2, x + 2, y + 2)
+        shortcut = self.shortcut(block)
+        for scale in range(1, reach // 4 + 1 if shortcut == GO_ON and shape != SMALLEST else 0):
             ring(block, x, y, scale)
-            if block.cost < block.threshold(3000 * self.scale):
+            if block.cost < limit(block, RING_STOPS[shape] * self.scale):
                 return
-        hexagons_then_diamonds(block, reach)
+        if shortcut != TO_DIAMONDS:
+            hexagons(block, reach)
+        diamonds(block, reach)
+
+    def shortcut(self, block: Block) -> int:
+        """JM's early termination, by the cost that the parent predicts."""
+        predicted, shape = block.parent_cost // 2, shape_of(block)
+        if predicted == 0:
+            return GO_ON
+        # JM's Bsize is the square of this.
+        allowance = limit(block, AREAS[shape] * self.tolerance)
+        excess = block.cost - predicted - 1.0 * allowance * allowance / predicted
+        if excess < -DIAMOND_ALPHAS[shape] * predicted:
+            return TO_DIAMONDS
+        return TO_HEXAGONS if excess < -HEXAGON_ALPHAS[shape] * predicted else GO_ON
 
     def reach(self, block: Block) -> int:
         known = sum_x = sum_y = largest_x = largest_y = 0
         for right in range(-1, 2):
             down = 0 if right < 0 else -1
             if block.has_neighbour(right, down):
-                if block.neighbour_cost(right, down) > block.threshold(2200 * self.scale):
+                if block.neighbour_cost(right, down) > limit(block, RANGE_LIMITS[shape_of(block)] * self.scale):
                     return block.search_range
                 dx, dy = block.fine_neighbour(right, down)
                 dx, dy = abs(dx) // 2, abs(dy) // 2  # JM leaves these in quarter pixels.
@@ -110,26 +168,31 @@ def axis_reach(full: int, total: int, largest: int) -> int:
 def simplified_multi_hexagon(block: Block) -> None:
     """UMHexagonS with fixed thresholds, a symmetric cross, and no 5×5 square.
 
-    It keeps to JM 12.2's 16×16 blocks, within a window centred on zero.
+    Blocks below 16×16 take the cross and the rings only at a far higher cost, and a partition also tries its
+    parent's vector. It follows JM 12.2, whose thresholds for 4×4 are those of 16×8. Give `--centre predictor`
+    for JM's window.
     """
+    shift = SIMPLIFIED_SHIFTS[shape_of(block)]
     x, y = truncated_predictor(block)
     block.probe_nearest(x, y)
     x, y = block.dx, block.dy
     block.probe(0, 0)
     before = block.cost
     small_diamond(block, x, y, 1)
-    if before < block.threshold(1000):
+    if before < limit(block, 1000 >> shift):
         return
 
-    if block.cost > block.threshold(800):
+    if block.cost > limit(block, 800 if shape_of(block) == MACROBLOCK else 7000 >> shift):
         cross(block, block.dx, block.dy, block.search_range, block.search_range)
         step_hexagon(block)
         ring_x, ring_y = block.dx, block.dy
         for scale in range(1, block.search_range // 4 + 1):
             ring(block, ring_x, ring_y, scale)
+    probe_parent(block)
     if x != 0 or y != 0:
         step_small_diamond(block)
-    if block.cost < block.threshold(1000):
+    if block.cost < limit(block, 1000 >> shift):
         step_small_diamond(block)
     else:
-        hexagons_then_diamonds(block, block.search_range)
+        hexagons(block, block.search_range)
+        diamonds(block, block.search_range)

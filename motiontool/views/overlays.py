@@ -31,6 +31,7 @@ RED, YELLOW, BLUE = (213, 94, 0), (240, 228, 66), (0, 114, 178)
 CLASS_COLOURS = (BLUE, RED, YELLOW, (0, 158, 115), (204, 121, 167), (86, 180, 233), (230, 159, 0), (255, 255, 255))
 PAPERS_CLASSES: dict[tuple[str, str], tuple[Sequence[str], Sequence[canvas.Colour]]] = {
     ("catme", "class"): (CLASS_NAMES, (RED, YELLOW, BLUE)),
+    ("trmf", "class"): (("feature point", *CLASS_NAMES[1:]), (RED, YELLOW, BLUE)),
     ("cast", "region"): (REGION_NAMES, CLASS_COLOURS),
 }
 VIEWS = ("arrows", "flow", "residual", "cost", "points", "classes", "panel")

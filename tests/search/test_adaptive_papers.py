@@ -73,6 +73,8 @@ class TestCast:
         expected[:, -1] = 2
         regions, affine = cast_analysis.extract_regions(dx, dy, expected != 2, 16)
         assert affine == pytest.approx([2, 0.01, -0.004, -1, 0.003, 0.008], abs=1e-6)
+        # The background enters at the bottom, and at the top as far as dy is -0.5 or less.
+        expected[-1], expected[0, :9] = 2, 2
         assert np.array_equal(regions, expected)
 
     def test_a_known_pan_is_found_in_a_rendered_clip(self):
@@ -105,10 +107,11 @@ class TestCast:
     @pytest.mark.parametrize(
         ("spec", "neighbours", "expected"),
         [
-            ("cast", [(0, 0), (0, 0), (0, 0)], [(0, 0)]),
-            ("cast:slow=0", [(0, 0), (0, 0), (0, 0)], [(0, 0), (1, 0)]),
-            ("cast:skip_limit=4999", [(0, 0), (0, 0), (0, 0)], [(0, 0), (1, 0)]),
-            ("cast", [(-1, 0), (0, 0), (1, 0)], [(0, 0), (1, 0)]),
+            ("cast:slow=1", [(0, 0), (0, 0), (0, 0)], [(0, 0)]),
+            ("cast:guard=1", [(0, 0), (0, 0), (0, 0)], [(0, 0)]),
+            ("cast", [(0, 0), (0, 0), (0, 0)], [(0, 0), (1, 0)]),
+            ("cast:slow=1:skip_limit=4999", [(0, 0), (0, 0), (0, 0)], [(0, 0), (1, 0)]),
+            ("cast:slow=1", [(-1, 0), (0, 0), (1, 0)], [(0, 0), (1, 0)]),
             ("cast", [(1, 2), (3, 2), (5, 2)], [(0, 0), (3, 2)]),
             ("cast", [(1, 2), (3, 2), (6, 2)], [(0, 0), (1, 2)]),
         ],
@@ -116,6 +119,14 @@ class TestCast:
     def test_the_predictor_set_and_the_skip(self, spec, neighbours, expected):
         visited, _ = walk(f"{spec}:cut_threshold=256", bowl(0, 0), 7, causal(*neighbours), {(0, 0): (0, 0, 5000)})
         assert visited[:2] == expected
+
+    @pytest.mark.parametrize(
+        ("cost", "predicted", "points"), [(5000, 4000, 1), (5001, 4000, 5), (511, 1, 1), (512, 1, 5)]
+    )
+    def test_the_guard_skips_near_the_predicted_cost_and_stops_under_512(self, cost, predicted, points):
+        still = causal((0, 0), (0, 0), (0, 0))
+        visited, _ = walk("cast:guard=1:cut_threshold=256", bowl(0, 0, cost), 7, still, {(0, 0): (0, 0, predicted)})
+        assert len([(dx, dy) for dx, dy in visited if abs(dx) + abs(dy) < 2]) == points
 
     def test_a_calm_region_keeps_to_the_tight_diamond(self):
         visited, vector = walk("cast:slow=0:cut_threshold=256", bowl(7, 0), 7, previous={(0, 0): (0, 0, 5000)})
