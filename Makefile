@@ -1,6 +1,7 @@
 PYTHON ?= python3
 # VapourSynth, which only the benchmarks use, needs Python 3.12 or later.
 PEER_PYTHON ?= python3.12
+PEERS := vapoursynth vapoursynth-mvtools vapoursynth-mvutensils scikit-video scenedetect opencv-python-headless
 VENV ?= .venv
 BIN := $(VENV)/bin
 DECLARATIONS := $(shell find motiontool -name '*.pxd')
@@ -112,7 +113,7 @@ $(VENV)/dev: pyproject.toml | $(VENV)/built
 	touch $@
 
 $(VENV)-peers/installed:
-	$(PEER_PYTHON) -m venv $(VENV)-peers && $(VENV)-peers/bin/pip install --quiet vapoursynth vapoursynth-mvtools scikit-video \
+	$(PEER_PYTHON) -m venv $(VENV)-peers && $(VENV)-peers/bin/pip install --quiet $(PEERS) \
 		&& touch $@ || { rm -rf $(VENV)-peers; echo "No peers, so their figures will be nan. Set PEER_PYTHON."; }
 
 sequences/real/done: sequences/fetch.py | $(VENV)/dev

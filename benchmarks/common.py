@@ -8,9 +8,10 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Hashable, Sequence
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import imageio_ffmpeg
 import numpy as np
@@ -73,19 +74,33 @@ def clip_job(frames: Sequence[motiontool.Frame], spec: str, **options: object) -
     return lambda: sum(result.search_seconds for result in motiontool.analyze(frames, spec, search_range=16, **options))
 
 
-def peer_job(peer: str, path: Path, start: int, count: int, **options: object) -> Callable[[], float]:
-    """A peer's seconds for the pairs of those frames. Peers live in an environment of their own."""
+def run_peer(peer: str, footage: Path | Sequence[np.ndarray], **options: object) -> Any:
+    """What benchmarks/peers.py prints, or None without the peers' own environment."""
     python = os.environ.get("MOTIONTOOL_PEERS")
     if not python or not Path(python).exists():
-        return lambda: math.nan
+        return None
+    with tempfile.TemporaryDirectory() as scratch:
+        clip = footage if isinstance(footage, Path) else Path(scratch, "luma.npy")
+        if clip is not footage:
+            np.save(clip, footage)
+        return json.loads(execute(python, Path(__file__).with_name("peers.py"), peer, clip, json.dumps(options)))
 
-    def job() -> float:
-        with tempfile.TemporaryDirectory() as scratch:
-            clip = Path(scratch, "luma.npy")
-            np.save(clip, [frame.y for frame in read_frames(path, start=start, frames=count)])
-            return float(execute(python, Path(__file__).with_name("peers.py"), peer, clip, json.dumps(options)))
 
-    return job
+class PeerJob:
+    """Returns a peer's seconds for the pairs of these frames, and keeps its PSNR."""
+
+    def __init__(self, peer: str, frames: Sequence[motiontool.Frame], **options: object) -> None:
+        self.run, self.psnr = partial(run_peer, peer, [frame.y for frame in frames], **options), math.nan
+
+    def __call__(self) -> float:
+        seconds, self.psnr = self.run() or (math.nan, math.nan)
+        return seconds
+
+
+def shared_clip(name: str) -> Path | None:
+    """Third-party footage from the folder that MOTIONTOOL_TEST_DATA names."""
+    folder = os.environ.get("MOTIONTOOL_TEST_DATA")
+    return Path(folder, "clips", name) if folder else None
 
 
 def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

@@ -1,112 +1,106 @@
-"""Our speed beside the peers': real 720p, range 16, one thread unless said."""
+"""Our searches beside the peers' on still, panning and busy footage: block 16, one thread."""
 
-import compileall
-import sys
-import tempfile
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+import dataclasses
 from functools import partial
-from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
 
 import benchmarks.plugins  # noqa: F401 - it registers python-ds.
 import motiontool
 from benchmarks.common import (
+    BIKES,
     BUNNY,
-    CARPHONE,
     FFMPEG,
-    TOOL,
+    PeerJob,
+    clip_job,
     execute,
-    peer_job,
     print_table,
     race,
     read_frames,
     search_job,
+    shared_clip,
 )
 from benchmarks.peers import REPEATS
 
-# Where the whole picture moves. Other stretches have many blocks that match exactly, which FFmpeg skips.
-START, COUNT = 32, 24
-# With one level, MVTools takes its radius from `pelsearch`.
-MVTOOLS = {"fs": (3, 16), "msea": (3, 16), "ds": (2, 2), "hexbs": (4, 2), "umh": (5, 16)}
-TARGETS = {"fs": 3, "msea": 8, "ds": 2.5, "hexbs": 2.5, "umh": 2}
-
-Job = Callable[[], object]
+BUSY_START = 32  # Where the whole picture of Big Buck Bunny moves.
 
 
-def row(work: str, peer: str, ours: float, theirs: float, target: float | None) -> list[str]:
-    goal = f"{target:.2g}" if target else ""
-    return [work, peer, f"{1000 * ours:.2f}", f"{1000 * theirs:.2f}", f"{theirs / ours:.2f}", goal]
+class Work(NamedTuple):
+    """With one level, both peers take their radius from `pelsearch`."""
+
+    spec: str
+    depth: int
+    mvtools: dict[str, int] | None
+    mvutensils: dict[str, int]
 
 
-def duel(ours: Job, theirs: Job, fields: int = 1, rounds: int = 5) -> tuple[float, float]:
-    seconds = race({"ours": ours, "theirs": theirs}, rounds)
-    return seconds["ours"] / fields, seconds["theirs"] / fields
+def like_for_like(name: str, depth: int = 8, satd: bool = False) -> Work:
+    old, new, radius = {"fs": (3, 1, 16), "ds": (2, 0, 2), "hexbs": (4, 2, 2)}[name]
+    common = {"pelsearch": radius, "satd": satd}
+    return Work(
+        name + ":cost=satd" * satd, depth, {"search": old, "searchparam": radius, **common}, {"search": new, **common}
+    )
 
 
-def against_mvtools(name: str) -> list[str]:
-    search, radius = MVTOOLS[name]
-    count = 9 if search == 3 else COUNT
-    theirs = peer_job("mvtools", BUNNY, START, count, search=search, searchparam=radius, pelsearch=radius)
-    ours = search_job(read_frames(BUNNY, start=START, frames=count), name)
-    times = duel(lambda: race({name: ours}, REPEATS)[name], theirs, count - 1, rounds=7)
-    return row(f"`{name}`", f"MVTools, `search={search}`", *times, TARGETS[name])
+WORKS = [
+    *(like_for_like(name) for name in ("fs", "ds", "hexbs")),
+    *(like_for_like(name, depth=10) for name in ("fs", "ds")),
+    *(like_for_like(name, satd=True) for name in ("fs", "hexbs")),
+    Work("auto:range=32:border=extend", 8, None, {"pyramid": True}),
+]
 
 
-def against_ffmpeg(name: str, method: str, count: int, target: float) -> list[str]:
+def footage() -> dict[str, list[motiontool.Frame]]:
+    """Without MOTIONTOOL_TEST_DATA, the footage of `make sequences` stands in."""
+    still, panning = shared_clip("flower_720p.264"), shared_clip("flowergarden_720x480_mono.y4m")
+    stretches = {"Still": (still or BUNNY, 100), "Panning": (panning or BIKES, 0), "Busy": (BUNNY, BUSY_START)}
+    print("\nClips:", ", ".join(path.stem for path, _ in stretches.values()))
+    return {name: read_frames(path, start=start, frames=17) for name, (path, start) in stretches.items()}
+
+
+def deepened(frame: motiontool.Frame, depth: int) -> motiontool.Frame:
+    luma = frame.y if depth == 8 else frame.y.astype(np.uint16) << (depth - 8)
+    return dataclasses.replace(frame, y=luma, u=None, v=None, depth=depth)
+
+
+def duel(work: Work, frames: list[motiontool.Frame]) -> tuple[float, str]:
+    """How many times as fast we are as the faster peer, and a cell that adds our time and both PSNRs."""
+    frames = [deepened(frame, work.depth) for frame in frames[: 3 if work.spec.startswith("fs") else None]]
+    settings = {"MVTools": work.mvtools, "MVUtensils": work.mvutensils}
+    peers = {name: PeerJob(name, frames, depth=work.depth, **options) for name, options in settings.items() if options}
+    ours = (clip_job if work.mvtools is None else search_job)(frames, work.spec)
+    seconds = race({"ours": lambda: race({"ours": ours}, REPEATS)["ours"], **peers}, 3)
+    faster = min(peers, key=seconds.__getitem__)
+    psnr = np.mean([result.psnr_y for result in motiontool.analyze(frames, work.spec, search_range=16)])
+    milliseconds, ratio = 1000 * seconds["ours"] / (len(frames) - 1), seconds[faster] / seconds["ours"]
+    return ratio, f"{ratio:.1f} ({milliseconds:.2f} ms; {psnr:.2f} and {peers[faster].psnr:.2f} dB)"
+
+
+def against_ffmpeg(name: str, method: str, count: int) -> list[str]:
     def ffmpeg(step: str) -> None:
-        execute(
-            *FFMPEG, "-i", BUNNY, "-vf", f"trim=start_frame={START}:end_frame={START + count},{step}", "-f", "null", "-"
-        )
+        stretch = f"trim=start_frame={BUSY_START}:end_frame={BUSY_START + count}"
+        execute(*FFMPEG, "-i", BUNNY, "-vf", f"{stretch},{step}", "-f", "null", "-")
 
-    ours = search_job(read_frames(BUNNY, start=START, frames=count), name)
+    ours = search_job(read_frames(BUNNY, start=BUSY_START, frames=count), name)
     seconds = race(
         {"ours": ours, "theirs": partial(ffmpeg, f"mestimate={method}:16:16"), "reading": partial(ffmpeg, "null")}, 3
     )
     # The filter searches all frames but the last, in both directions; the first has no past.
     theirs = (seconds["theirs"] - seconds["reading"]) / (2 * count - 3)
-    return row(f"`{name}`", f"FFmpeg, `{method}`", seconds["ours"] / (count - 1), theirs, target)
-
-
-def whole_command(scratch: Path) -> list[str]:
-    clip = scratch / "long.y4m"
-    execute(*FFMPEG, "-stream_loop", 1, "-i", BUNNY, "-frames:v", 240, clip)
-
-    def ours() -> float:
-        with tempfile.TemporaryDirectory(dir=scratch) as folder:
-            command = partial(execute, *TOOL, "estimate", clip, "-a", "ds", "-r", 16, "-o", folder)
-            return race({"ours": command}, 1)["ours"]
-
-    mine, theirs = duel(ours, partial(execute, *FFMPEG, "-i", clip, "-vf", "mestimate=ds:16:16", "-f", "null", "-"))
-    return row("`estimate -a ds -o DIR`, 240 frames", "FFmpeg writing nothing, halved", mine, theirs / 2, 1.5)
-
-
-def start_up(scratch: Path) -> list[str]:
-    ours = partial(execute, *TOOL, "estimate", CARPHONE, "--frames", 20, "-a", "ds", "-o", scratch / "short")
-    times = duel(ours, partial(execute, sys.executable, "-c", "import numpy, click"), rounds=20)
-    return row("`estimate -a ds -o DIR`, 20 QCIF frames", "`import numpy, click`", *times, 1 / 1.5)
-
-
-def two_threads(frames: list[motiontool.Frame]) -> list[list[str]]:
-    """Two searches that share nothing show the most that this machine's second processor can add."""
-    alone = search_job(frames, "fs")
-    with ThreadPoolExecutor(2) as pool:
-        jobs = {"one": alone, "two": search_job(frames, "fs", threads=2)}
-        seconds = race({**jobs, "apart": lambda: wait([pool.submit(alone), pool.submit(alone)])}, rounds=15)
-    one, two, apart = (time / (len(frames) - 1) for time in seconds.values())
-    return [
-        row("`fs` on two threads", "One thread", two, one, 1.8),
-        row("Two separate runs of `fs` at once", "One thread", apart / 2, one, None),
-    ]
+    return [f"`{name}`", f"FFmpeg's `{method}`", f"{theirs * (count - 1) / seconds['ours']:.0f}"]
 
 
 def main() -> None:
-    compileall.compile_dir(motiontool.__path__[0], quiet=1)  # As any install does.
-    frames = read_frames(BUNNY, start=START, frames=9)
-    rows = [*map(against_mvtools, MVTOOLS), against_ffmpeg("fs", "esa", 6, 20), against_ffmpeg("ds", "ds", COUNT, 4)]
-    with tempfile.TemporaryDirectory() as scratch:
-        rows += [whole_command(Path(scratch)), start_up(Path(scratch))]
-    plugin = duel(search_job(frames[:3], "python-ds"), peer_job("scikit-video", BUNNY, START, 3), 2, rounds=3)
-    rows += [*two_threads(frames), row("`ds` as a plug-in", "scikit-video", *plugin, 50)]
-    print_table(
-        "Milliseconds a field, or a command", ["Work", "Against", "Ours", "Theirs", "Times as fast", "Goal"], rows
-    )
+    clips, rows = footage(), []
+    for work in WORKS:
+        ratios, cells = zip(*(duel(work, frames) for frames in clips.values()), strict=True)
+        rows.append([f"`{work.spec}`", work.depth, f"{min(ratios):.1f}", *cells])
+    title = "Times as fast as the faster peer (our time per frame; our PSNR and the peer's)"
+    print_table(title, ["Search", "Bits", "Worst", *clips], rows)
+
+    frames = clips["Busy"][:3]
+    seconds = race({"ours": search_job(frames, "python-ds"), "theirs": PeerJob("scikit-video", frames)}, 2)
+    plugin = ["`ds` as a Python plug-in", "scikit-video", f"{seconds['theirs'] / seconds['ours']:.0f}"]
+    rows = [against_ffmpeg("fs", "esa", 4), against_ffmpeg("ds", "ds", 24), plugin]
+    print_table("On the busy clip", ["Search", "Against", "Times as fast"], rows)

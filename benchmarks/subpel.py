@@ -1,7 +1,7 @@
 """What each sub-pixel refinement gains after diamond search, and what it costs."""
 
 from benchmarks import tuning
-from benchmarks.common import BUNNY, clip_job, peer_job, print_table, race, read_frames, search_job
+from benchmarks.common import BUNNY, PeerJob, clip_job, print_table, race, read_frames, search_job
 
 METHODS = ("hfps", "full", "model1", "model2", "model3")
 
@@ -32,7 +32,12 @@ def main() -> None:
 
     ours = search_job(read_frames(BUNNY, start=32, frames=24), specs["hfps"])
     times = race(
-        {"ours": ours, "theirs": peer_job("mvtools", BUNNY, 32, 24, pel=4, search=2, searchparam=2, pelsearch=2)}
+        {
+            "ours": ours,
+            "theirs": PeerJob(
+                "MVTools", read_frames(BUNNY, start=32, frames=24), pel=4, search=2, searchparam=2, pelsearch=2
+            ),
+        }
     )
     row = [
         f"{1000 * times['ours'] / 23:.2f}",

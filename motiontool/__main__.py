@@ -15,7 +15,9 @@ def main() -> None:
         # Imports make many objects and no garbage. Collecting among them would take a fifth of a short run.
         gc.set_threshold(50_000)
         from motiontool.cli.main import main as run_command
+        from motiontool.core.kernels import keep_freed_memory
 
+        keep_freed_memory()
         run_command()
     except (KeyboardInterrupt, Exception) as error:
         is_interrupt = ending.was_signalled.is_set()

@@ -4,11 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "kernels.h"
+#include "samples.h"
 
-enum { STRIDE = 640, ROWS = 160, REACH = 20 };
+enum { STRIDE = 640, ROWS = 180, REACH = 40 };
 
-static _Alignas(64) uint8_t block[2 * MT_MAX_BLOCK * MT_MAX_BLOCK], area[ROWS * STRIDE], scratch[1 << 18];
+static _Alignas(64) uint8_t block[2 * MT_MAX_BLOCK * MT_MAX_BLOCK], area[ROWS * STRIDE], scratch[1 << 19];
 static _Alignas(64) uint8_t outputs[2][ROWS * STRIDE];
 static int passed, failed;
 
@@ -67,6 +67,13 @@ static int64_t glance(const mt_kernels *k, const uint8_t *origin, int w, int h, 
     return k->sparse_sads(block, origin, STRIDE, w, h, memcpy(out, candidates, sizeof candidates), 3);
 }
 
+/* A table with no kernel for that does it one by one. */
+static int64_t surface(mt_surface_fn kernel, mt_cost_fn cost, const uint8_t *origin, int bytes, int w, int h, int cols,
+                       int rows, void *out) {
+    if (kernel) return kernel(block, w * bytes, origin, STRIDE, w, h, cols, rows, out, scratch);
+    return surface_by_position(block, w * bytes, origin, STRIDE, w, h, cols, rows, out, scratch, cost, bytes);
+}
+
 static void compare_all(const mt_kernels *tables, int depth, int w, int h) {
     int bytes = depth == 8 ? 1 : 2, packed = w * bytes, shape = mt_shape_of(w, h);
     int cols = 1 + rand() % REACH, rows = 1 + rand() % REACH, fx = rand() % 16, fy = rand() % 16;
@@ -80,6 +87,11 @@ static void compare_all(const mt_kernels *tables, int depth, int w, int h) {
     COMPARE("mismatches", k->mismatches(block, packed, other, STRIDE, w, h, fx));
     COMPARE("sad_of_mean", k->sad_of_mean(block, packed, other, STRIDE, w, h, area, STRIDE));
     COMPARE("sad_surface", k->sad_surface(block, packed, other, STRIDE, w, h, cols, rows, (uint32_t *)out, scratch));
+    if (w * h <= 32 * 32) {
+        COMPARE("satd_surface", surface(k->satd_surface, k->satd, other, bytes, w, h, cols, rows, out));
+        if ((int64_t)w * h << 2 * depth <= 1LL << 32)
+            COMPARE("ssd_surface", surface(k->ssd_surface, k->ssd[MT_ANY], other, bytes, w, h, cols, rows, out));
+    }
     COMPARE("pattern", probe_cross(k, other, bytes, w, h, 1 + fx % 3, out));
     COMPARE("sparse_sads", glance(k, other, w, h, out));
     COMPARE("bilinear", (k->bilinear(out, STRIDE, other, STRIDE, w, h, fx, fy), 0));

@@ -6,8 +6,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from motiontool.analysis.metrics import mean_squared_error, plane_errors
 from motiontool.analysis.predict import predict_plane
-from motiontool.core.field import Table, is_second_row
+from motiontool.core.field import Field, Table, is_second_row
 from motiontool.core.frame import Frame
 from motiontool.core.plane import Plane
 
@@ -24,3 +25,22 @@ def predict_frame(references: Mapping[int, Frame], table: Table, index: int, lum
                 method, shift = (None, model.chroma_shift) if number else (luma_filter, (0, 0))
                 predict_plane(Plane(target, model.depth), Plane(source, model.depth), rows, method, shift, average)
     return model.with_planes(planes, index)
+
+
+def measured_prediction(
+    current: Frame, references: Mapping[int, Frame], table: Table, field: Field
+) -> tuple[Frame, list[float], float]:
+    """The prediction, the MSE of each of its planes, and that of the main reference's luma as it stands."""
+    reference, depth = references[field.ref], current.depth
+    if len(references) > 1:
+        prediction = predict_frame(references, table, current.index, field.filter)
+        return prediction, plane_errors(current, prediction), mean_squared_error(current.y, reference.y, depth)
+    planes = [np.empty(plane.shape, plane.dtype.newbyteorder("=")) for plane in current.planes]
+    errors = []
+    for number, arrays in enumerate(zip(planes, reference.planes, current.planes, strict=True)):
+        target, source, actual = (Plane(array, depth) for array in arrays)
+        method, shift = (None, current.chroma_shift) if number else (field.filter, (0, 0))
+        errors.append(
+            [total / arrays[0].size for total in predict_plane(target, source, table, method, shift, False, actual)]
+        )
+    return current.with_planes(planes, current.index), [error for error, _ in errors], errors[0][1]

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import closing
 from itertools import zip_longest
 
 from motiontool.analysis.metrics import PsnrTotals, plane_errors, plane_psnrs
+from motiontool.analysis.pipeline import frames_of
+from motiontool.core.frame import Frame
 from motiontool.errors import InputError
 from motiontool.io.clips.sequence import Sequence
 from motiontool.io.results.tables import Cell
@@ -31,21 +34,24 @@ class Difference:
         self.depth = a.depth
         self.totals = {name: PsnrTotals(a.depth) for name in ("y", "u", "v", "all")}
 
-    def rows(self) -> Iterator[tuple[Cell, ...]]:
+    def rows(self, threads: int = 1) -> Iterator[tuple[Cell, ...]]:
         """One row of COLUMNS a frame."""
         first_count = second_count = 0
-        for a, b in zip_longest(self.first, self.second):
-            first_count += a is not None
-            second_count += b is not None
-            if a is None or b is None:
-                continue
-            errors = plane_errors(a, b)
-            sizes = [plane.size for plane in a.planes[: len(errors)]]
-            for name, error in zip("yuv", errors, strict=False):
-                self.totals[name].add(error)
-            self.totals["all"].add(sum(e * size for e, size in zip(errors, sizes, strict=True)) / sum(sizes))
-            yield (a.index, *plane_psnrs(errors, self.depth), *[*errors, None, None][:3])
+        with closing(frames_of(self.first, threads)) as firsts, closing(frames_of(self.second, threads)) as seconds:
+            for a, b in zip_longest(firsts, seconds):
+                first_count += a is not None
+                second_count += b is not None
+                if a is not None and b is not None:
+                    yield self._row(a, b)
         self._require_same_length(first_count, second_count)
+
+    def _row(self, a: Frame, b: Frame) -> tuple[Cell, ...]:
+        errors = plane_errors(a, b)
+        sizes = [plane.size for plane in a.planes[: len(errors)]]
+        for name, error in zip("yuv", errors, strict=False):
+            self.totals[name].add(error)
+        self.totals["all"].add(sum(e * size for e, size in zip(errors, sizes, strict=True)) / sum(sizes))
+        return (a.index, *plane_psnrs(errors, self.depth), *[*errors, None, None][:3])
 
     def summary(self) -> dict[str, float | None]:
         figures: dict[str, float | None] = {"frames": self.totals["y"].frames}

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import copy
 import dataclasses
+import threading
 import time
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing
+from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from motiontool.analysis.stages import side_by_side, width_for
 from motiontool.analysis.trace import Trace, trace_of
 from motiontool.analysis.window import with_neighbours
 from motiontool.core.block import Block
@@ -20,6 +24,7 @@ from motiontool.core.frame import Frame
 from motiontool.core.pair import Pair
 from motiontool.core.plane import Plane
 from motiontool.core.scan import Refiner, scan
+from motiontool.core.settings import Settings
 from motiontool.errors import InputError
 from motiontool.search.spec import Spec
 from motiontool.subpel.interpolation import Interpolator
@@ -50,6 +55,17 @@ class Step(NamedTuple):
     estimate: Estimate | None
 
 
+class Ready(NamedTuple):
+    """A frame's references, padded and interpolated ahead of its search, and the time that took."""
+
+    interpolators: dict[int, Interpolator]
+    seconds: float
+
+
+def _interpolator(target: Plane, settings: Settings) -> Interpolator:
+    return Interpolator(target, settings.filter, settings.precision > 1 and not settings.is_modelled)
+
+
 class Track:
     """One search against the reference at one offset, with what it carries from pair to pair."""
 
@@ -63,13 +79,13 @@ class Track:
         self._truncates = spec.entry.truncates
         self._history: NDArray[np.void] | None = None
 
-    def begin(self, current: Plane, reference: Plane, numbers: tuple[int, int]) -> Pair:
+    def begin(
+        self, current: Plane, reference: Plane, numbers: tuple[int, int], ready: Interpolator | None = None
+    ) -> Pair:
         """Sets up the next pair, ready to be scanned. `numbers` are those of its two frames."""
-        settings = self.settings
-        self.pair = Pair(current, reference, settings, self._history)
+        self.pair = Pair(current, reference, self.settings, self._history, ready.plane if ready else None)
         self._history, self.pair.truncates = self.pair.motion, self._truncates
-        store = settings.precision > 1 and not settings.is_modelled
-        self.interpolator = Interpolator(self.pair.target, settings.filter, store)
+        self.interpolator = ready or _interpolator(self.pair.target, self.settings)
         self.pair.interpolator, (self.pair.frame, self.pair.ref) = self.interpolator, numbers
         self.refiner = make_refiner(self.pair, self.interpolator)
         return self.pair
@@ -98,26 +114,63 @@ class Estimator:
             raise InputError(f"'{spec.label}' reads a coded clip and searches nothing. Pass it an open sequence.")
         self.spec, self.settings, self.watched = spec, spec.settings, watched
         self.offsets, self.paths, self.figures = spec.settings.offsets, list[Path](), dict[str, Any]()
-        self.threads = threads if spec.entry.independent and not spec.settings.uses_neighbours else 1
+        self.threads, self._stop = threads, threading.Event()
         self._tracks: dict[int, Track] = {}
 
     def steps(self, frames: Iterable[Frame]) -> Iterator[Step]:
-        for frame, references in with_neighbours(frames, self.offsets):
-            yield Step(frame, references, self.estimate(frame, references) if self.offsets[0] in references else None)
+        waiting = (Step(frame, references, None) for frame, references in with_neighbours(frames, self.offsets))
+        # A clip of very few frames is better served by threads that share each one.
+        head = list(islice(waiting, 3 if self.threads > 1 else 0))
+        width = 1 if len(head) < 3 else self._width(head[0].frame)
+        steps = chain(iter(head), waiting)
+        del head
+        if width == 1:
+            yield from map(self._searched, steps)
+        elif not self.spec.entry.remembers:
+            yield from side_by_side(lambda step: self._another(width)._searched(step), steps, width, self._stop)
+        elif (self.settings.margin or self.settings.precision > 1) and not COSTS[self.settings.cost].bit_planes:
+            with closing(side_by_side(self._prepared, steps, max(width // 4, 1))) as prepared:
+                yield from (self._searched(step, ready) for step, ready in prepared)
+        else:
+            yield from map(self._searched, steps)
 
-    def estimate(self, current: Frame, references: Mapping[int, Frame]) -> Estimate:
+    def _width(self, frame: Frame) -> int:
+        lumas = 2 + len(self.offsets) * ((self.settings.margin > 0) + 3 * (self.settings.precision > 1))
+        window = 40 * (2 * self.settings.range + 1) ** 2
+        return width_for(self.threads, frame.y.size * max(self.settings.range // 8, 1), lumas * frame.y.nbytes + window)
+
+    def _another(self, width: int) -> Estimator:
+        another = Estimator(self.spec, self.threads // width, self.watched)
+        another._stop = self._stop
+        return another
+
+    def _prepared(self, step: Step) -> tuple[Step, Ready]:
+        started, margin = time.perf_counter(), self.settings.margin
+        planes = {offset: Plane(frame.y, frame.depth).padded(margin) for offset, frame in step.references.items()}
+        interpolators = {offset: _interpolator(plane, self.settings) for offset, plane in planes.items()}
+        return step, Ready(interpolators, time.perf_counter() - started)
+
+    def _searched(self, step: Step, ready: Ready | None = None) -> Step:
+        if self.offsets[0] not in step.references:
+            return step
+        return step._replace(estimate=self.estimate(step.frame, step.references, ready))
+
+    def estimate(self, current: Frame, references: Mapping[int, Frame], ready: Ready | None = None) -> Estimate:
         """`references` maps offsets from the current frame to frames, the main one first."""
+        entry, ready = self.spec.entry, ready or Ready({}, 0)
+        threads, waits = 1 if entry.sequential else self.threads, self.settings.uses_neighbours or not entry.independent
         for offset in references.keys() - self._tracks.keys():
             self._tracks[offset] = Track(self.spec, offset)
         tracks = [self._tracks[offset] for offset in references]
-        started, trace = time.perf_counter(), None
+        started, trace = time.perf_counter() - ready.seconds, None
         for track in tracks:
             reference = references[track.offset]
             numbers = current.index, reference.index
-            pair = track.begin(Plane(current.y, current.depth), Plane(reference.y, reference.depth), numbers)
+            planes = Plane(current.y, current.depth), Plane(reference.y, reference.depth)
+            pair = track.begin(*planes, numbers, ready.interpolators.get(track.offset))
             if self.watched and track is tracks[0]:
                 pair.traced = self.watched[1] // pair.size * pair.cols + self.watched[0] // pair.size
-            scan(track.search, pair, self.threads, track.refiner)
+            scan(track.search, pair, threads, track.refiner, waits, self._stop)
             if pair.traced >= 0:
                 trace = trace_of(pair)
         decided = _decided_field(tracks) if len(tracks) > 1 or self.settings.partitions else None

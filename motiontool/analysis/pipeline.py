@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator
+from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
 
-from motiontool.analysis.compensation import predict_frame
+from motiontool.analysis.compensation import measured_prediction
 from motiontool.analysis.estimator import Step
-from motiontool.analysis.metrics import mean_squared_error, plane_errors, plane_psnrs, psnr
+from motiontool.analysis.metrics import plane_psnrs, psnr
 from motiontool.analysis.sources import FieldSource
+from motiontool.analysis.stages import LEAST_PIXELS, read_ahead
 from motiontool.core.field import Field
 from motiontool.core.frame import Frame
 from motiontool.errors import InputError
@@ -50,14 +52,13 @@ def result_of(step: Step) -> FrameResult | None:
         return None
     current, field = step.frame, step.estimate.field
     reference = step.references[field.ref]
-    prediction = predict_frame(step.references, step.estimate.table, current.index, field.filter)
-    errors = plane_errors(current, prediction)
+    prediction, errors, error_at_rest = measured_prediction(current, step.references, step.estimate.table, field)
     return FrameResult(
         current.index,
         reference.index,
         *plane_psnrs(errors, current.depth),
         mse_y=errors[0],
-        psnr_y_zero=psnr(mean_squared_error(current.y, reference.y, current.depth), current.depth),
+        psnr_y_zero=psnr(error_at_rest, current.depth),
         points_per_block=float(field.points.mean()),
         mv_bits=field.bits,
         subpel_points_per_block=float(np.mean(field.subpel_points)),
@@ -69,13 +70,20 @@ def result_of(step: Step) -> FrameResult | None:
     )
 
 
-def checked_steps(sequence: Sequence, source: FieldSource) -> Iterator[Step]:
+def frames_of(sequence: Sequence, threads: int) -> Generator[Frame, None, None]:
+    """Read ahead where that pays. A thread that waits on a pipe could not be stopped by Ctrl-C."""
+    is_large = threads > 1 and sequence.size[0] * sequence.size[1] >= LEAST_PIXELS
+    yield from read_ahead(sequence) if is_large and sequence.is_file else sequence
+
+
+def checked_steps(sequence: Sequence, source: FieldSource, threads: int = 1) -> Generator[Step, None, None]:
     """A step for every frame. A clip too short to predict any is an error."""
     require_length(sequence, sequence.count, source.spec)
     count = 0
-    for step in source.steps(sequence):
-        count += 1
-        yield step
+    with closing(frames_of(sequence, threads)) as frames:
+        for step in source.steps(frames):
+            count += 1
+            yield step
     require_length(sequence, count, source.spec)
 
 

@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Collection, Iterable
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import IO, Any
 
-from motiontool.analysis.background import consume_in_background
 from motiontool.analysis.estimator import Estimator, Step
 from motiontool.analysis.outputs import DEFAULT_OUTPUTS, OUTPUTS, Run, Writer
 from motiontool.analysis.pipeline import FrameResult, checked_steps, require_length, result_of
 from motiontool.analysis.sources import open_fields
+from motiontool.analysis.stages import consume_in_background, side_by_side, width_for
 from motiontool.analysis.summary import Summary
 from motiontool.io.clips.sequence import Sequence
 from motiontool.io.results.folder import ResultFolder
 from motiontool.search.spec import Spec
-
-# Smaller frames are done sooner than they are handed to another thread.
-OVERLAP_PIXELS = 200_000
 
 
 def run_estimate(
@@ -61,9 +58,14 @@ def run_estimate(
                 writer(step, result)
             on_frame()
 
-        outcomes = ((step, result_of(step)) for step in checked_steps(sequence, source))
+        steps = stack.enter_context(closing(checked_steps(sequence, source, threads)))
+        frame_bytes = sequence.info.format.frame_bytes(*sequence.size)
+        width = width_for(threads, sequence.size[0] * sequence.size[1], 2 * frame_bytes)
+        outcomes: Iterable[tuple[Step, FrameResult | None]] = map(_outcome, steps)
+        if width > 1:
+            outcomes = stack.enter_context(closing(side_by_side(_outcome, steps, (width + 1) // 2)))
         # A thread that waits on a full pipe could not be stopped by Ctrl-C.
-        if threads > 1 and not echo and sequence.size[0] * sequence.size[1] >= OVERLAP_PIXELS:
+        if width > 1 and not echo:
             consume_in_background(outcomes, record)
         else:
             for outcome in outcomes:
@@ -74,6 +76,10 @@ def run_estimate(
         if results:
             results.commit(figures)
         return figures
+
+
+def _outcome(step: Step) -> tuple[Step, FrameResult | None]:
+    return step, result_of(step)
 
 
 def _until_closed(printer: Writer) -> Writer:

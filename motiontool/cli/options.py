@@ -201,7 +201,7 @@ threads_option = click.option(
     type=click.IntRange(1, 256),
     metavar="N",
     default=available_cores,
-    help="Threads that share each frame. Results do not depend on it.  [default: all cores]",
+    help="Threads to work with. Results do not depend on it.  [default: all cores]",
 )
 
 

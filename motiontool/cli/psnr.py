@@ -35,7 +35,7 @@ def command(first: str, second: str, printing: str, reading: dict[str, Any], qui
         if printing == "frames":
             sys.stdout.buffer.write(csv_line(COLUMNS))
         with Progress(a.count, quiet) as progress:
-            for row in difference.rows():
+            for row in difference.rows(shared.available_cores()):
                 if printing == "frames":
                     sys.stdout.buffer.write(csv_line(row))
                 progress.advance()

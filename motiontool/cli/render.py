@@ -83,7 +83,7 @@ def command(
         announce(sequence, quiet)
         if zoom and zoom > 1 and zoom * max(sequence.size) > MAX_PICTURE_SIDE // 2:
             raise InputError(f"--zoom {zoom} makes the picture too large. Give a smaller one, or use --crop.")
-        if len(specs) > 1 and (sequence.name == "standard input" or not all(map(Path.is_file, sequence.paths))):
+        if len(specs) > 1 and not sequence.is_file:
             raise InputError(f"{sequence.name} is a pipe, but each field reads the clip anew. Save it to a file first.")
         watched = _parse_pixel(at, sequence) if view == "trace" else None
         sources = [

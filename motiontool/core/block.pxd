@@ -2,7 +2,7 @@ cimport cython
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 
-from motiontool.core.kernels cimport mt_cost_fn, mt_kernels, mt_pattern, mt_pattern_fn, mt_visit, mt_window
+from motiontool.core.kernels cimport mt_cost_fn, mt_kernels, mt_pattern, mt_pattern_fn, mt_surface_fn, mt_visit, mt_window
 from motiontool.core.pair cimport Motion, Pair
 
 
@@ -45,6 +45,7 @@ cdef class Block:
     cdef const mt_kernels *kernels
     cdef mt_cost_fn distortion
     cdef mt_pattern_fn pattern_kernel
+    cdef mt_surface_fn surface_kernel
     cdef uint8_t *pixel_store
     cdef uint8_t *pixels
     cdef ptrdiff_t pixels_stride
@@ -69,6 +70,7 @@ cdef class Block:
     cdef void start(self, int col, int row) noexcept nogil
     cdef void start_part(self, int col, int row, int x, int y, int w, int h, int rate_dx, int rate_dy) noexcept nogil
     cdef void aim(self, int col, int row, int x, int y, int w, int h) noexcept nogil
+    cdef void reshape(self, int w, int h) noexcept nogil
     cdef void follow_predictor(self) noexcept nogil
     cdef void open_window(self) noexcept nogil
     cdef bint is_traced(self) noexcept nogil

@@ -88,7 +88,9 @@ cdef class Block:
             self.follow_predictor()
 
     cdef inline void aim(self, int col, int row, int x, int y, int w, int h) noexcept nogil:
-        self.col, self.row, self.x, self.y, self.width, self.height = col, row, x, y, w, h
+        self.col, self.row, self.x, self.y = col, row, x, y
+        if w != self.width or h != self.height:
+            self.reshape(w, h)
         cdef int reach = self.search_range
         if self.pair.extend:
             self.legal = Bounds(-reach, -reach, reach, reach)
@@ -98,21 +100,9 @@ cdef class Block:
             )
         self.open_window()
         cdef Area source = Area(address(self.pair.source, self.x, self.y), self.pair.source.stride)
-        self.pixels_stride = self.width * self.sample_bytes
         copy_area(self.pixels, self.pixels_stride, source, self.pixels_stride, self.height)
         self.window.origin = address(self.pair.target, self.x, self.y)
-        self.values_per_probe = self.width * self.height
-        if self.pair.kernel == SAD:
-            self.distortion = self.kernels.sad[mt_shape_of(w, h)]
-            self.pattern_kernel = self.kernels.pattern[mt_shape_of(w, h)]
-        elif self.pair.kernel == SSD:
-            self.distortion = self.kernels.ssd[mt_shape_of(self.width, self.height)]
-        elif self.pair.kernel == SATD:
-            self.distortion = self.kernels.satd
-        elif self.pair.kernel == SUBSAD:
-            self.distortion = self.kernels.subsad
-            self.values_per_probe = ((self.width + 1) // 2) * ((self.height + 1) // 2)
-        elif self.pair.kernel == AGAINST_MEAN:
+        if self.pair.kernel == AGAINST_MEAN:
             self.mean = mean_sample(self.pixels, w * h, self.sample_bytes)
         self.route = DIRECT if self.distortion != NULL and not self.rate_weight else CAREFUL
         self.dx = self.dy = 0
@@ -120,6 +110,22 @@ cdef class Block:
         self.compared = self.fine_compared = self.visited = 0
         self.window.stamp += 1  # Forgets every visit without clearing the table.
         self.proposed_dx = NO_PROPOSAL
+
+    cdef void reshape(self, int w, int h) noexcept nogil:
+        """Picks the kernels for a block of this size."""
+        self.width, self.height, self.pixels_stride, self.values_per_probe = w, h, w * self.sample_bytes, w * h
+        shape = mt_shape_of(w, h)
+        if self.pair.kernel == SAD:
+            self.distortion, self.pattern_kernel = self.kernels.sad[shape], self.kernels.pattern[shape]
+            self.surface_kernel = self.kernels.sad_surface
+        elif self.pair.kernel == SSD:
+            self.distortion = self.kernels.ssd[shape]
+            self.surface_kernel = self.kernels.ssd_surface if w * h <= 1 << 32 - 2 * self.pair.depth else NULL
+        elif self.pair.kernel == SATD:
+            self.distortion, self.surface_kernel = self.kernels.satd, self.kernels.satd_surface
+            self.pattern_kernel = self.kernels.satd_pattern if w == h == 16 else NULL
+        elif self.pair.kernel == SUBSAD:
+            self.distortion, self.values_per_probe = self.kernels.subsad, ((w + 1) // 2) * ((h + 1) // 2)
 
     cdef void follow_predictor(self) noexcept nogil:
         """Moves the window. Its centre may leave the picture only as far as candidates otherwise may."""
@@ -271,13 +277,13 @@ cdef class Block:
         if left > right or top > bottom or self.route == LOOKED_UP:
             return
         cdef int cols = right - left + 1, rows = bottom - top + 1, dx, dy
-        if self.pair.kernel != SAD:
+        if self.surface_kernel == NULL:
             for dy in range(top, bottom + 1):
                 for dx in range(left, right + 1):
                     self.probe(dx, dy)
             return
         corner = self.window.origin + top * self.window.stride + left * self.sample_bytes
-        least = self.kernels.sad_surface(
+        least = self.surface_kernel(
             self.pixels, self.pixels_stride, corner, self.window.stride, self.width, self.height, cols, rows,
             self.surface, self.scratch,
         )

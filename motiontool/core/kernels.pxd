@@ -103,7 +103,8 @@ cdef extern from "kernels.h" nogil:
         mt_halve_fn halve
         mt_tensor_fn tensor
         mt_change_fn gradient_change
-        mt_surface_fn sad_surface
+        mt_surface_fn sad_surface, ssd_surface, satd_surface
+        mt_pattern_fn satd_pattern
         mt_bilinear_fn bilinear
         mt_find_fn find
 

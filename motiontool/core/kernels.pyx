@@ -11,12 +11,21 @@ cdef extern from "kernels.h":
     void mt_fill(mt_kernels *kernels, int level, int depth)
 
 
+cdef extern from "system.h":
+    void mt_keep_freed_memory()
+
+
 cdef mt_kernels tables[MT_LEVELS][17]
 cdef int chosen = -1
 
 for level in range(mt_best_level() + 1):
     for bits in range(8, 17):
         mt_fill(&tables[level][bits], level, bits)
+
+
+def keep_freed_memory():
+    """Makes this process reuse the memory of its frames. That is for our own commands, and not for a user's program."""
+    mt_keep_freed_memory()
 
 
 def available_levels():

@@ -40,7 +40,12 @@ class Pair:
     trace: list[tuple[int, int, int]]
     traced: int
     def __init__(
-        self, current: Plane, reference: Plane, settings: Settings, history: NDArray[np.void] | None = None
+        self,
+        current: Plane,
+        reference: Plane,
+        settings: Settings,
+        history: NDArray[np.void] | None = None,
+        padded: Plane | None = None,
     ) -> None: ...
     def count(self, values: float) -> None: ...
     def results(self) -> tuple[NDArray[np.int32], NDArray[np.int64], NDArray[np.float64], NDArray[np.float64]]: ...

@@ -23,9 +23,12 @@ assert MOTION.itemsize == sizeof(Motion)
 
 @cython.final
 cdef class Pair:
-    """The current picture and one reference. `history` is the `motion` of the previous pair, or None on the first."""
+    """The current picture and one reference. `history` is the `motion` of the previous pair, or None on the first.
 
-    def __cinit__(self, Plane current not None, Plane reference not None, settings, history=None):
+    `padded` is the reference with the margin that the settings need, if that has been made already.
+    """
+
+    def __cinit__(self, Plane current not None, Plane reference not None, settings, history=None, Plane padded=None):
         cdef const unsigned char[:, ::1] earlier
         current.require_same_format(reference)
         self.current_plane, self.reference_plane = current, reference
@@ -37,7 +40,7 @@ cdef class Pair:
             raise InputError(f"Block {self.size} with range {self.search_range} is past the limits.")
         self.extend = settings.border == "extend"
         self.follows_predictor = settings.centre == "predictor"
-        self.margin = self.extend * self.search_range * (1 + self.follows_predictor)
+        self.margin = settings.margin
         self.cols = -(-self.width // self.size)
         self.rows = -(-self.height // self.size)
         self.diagnostics = {}
@@ -59,7 +62,9 @@ cdef class Pair:
         else:
             self.tolerance = settings.mpc_threshold << (self.depth - 8)
         self.source = current
-        self.target = reference.padded(self.margin)
+        if padded is not None:
+            padded.require_same_format(reference)
+        self.target = (reference if padded is None else padded).padded(self.margin)
 
         self.motion_store = bytearray(<Py_ssize_t>self.rows * self.cols * sizeof(Motion))
         self.grid = <Motion *><char *>self.motion_store

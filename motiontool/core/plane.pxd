@@ -45,6 +45,9 @@ cdef inline void copy_area(uint8_t *target, ptrdiff_t stride, Area source, int r
     elif row_bytes == 16:
         for line in range(rows):
             memcpy(target + line * stride, source.data + line * source.stride, 16)
+    elif row_bytes == 32:
+        for line in range(rows):
+            memcpy(target + line * stride, source.data + line * source.stride, 32)
     elif row_bytes == 8:
         for line in range(rows):
             memcpy(target + line * stride, source.data + line * source.stride, 8)

@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from threading import Event
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +9,7 @@ from motiontool.core.pair import Pair
 
 class Search:
     def prepare(self, pair: Pair) -> NDArray[np.intp] | None: ...
+    def for_thread(self) -> Search: ...
     def finish(self, pair: Pair) -> None: ...
     def search(self, block: Block) -> None: ...
 
@@ -22,4 +24,11 @@ class PythonFunction(Search):
     def __init__(self, function: Callable[[Block], object]) -> None: ...
 
 def search_blocks(search: Search, block: Block, indices: NDArray[np.intp], refiner: Refiner | None = None) -> None: ...
-def scan(search: Search, pair: Pair, threads: int = 1, refiner: Refiner | None = None) -> None: ...
+def scan(
+    search: Search,
+    pair: Pair,
+    threads: int = 1,
+    refiner: Refiner | None = None,
+    waits: bool = True,
+    stop: Event | None = None,
+) -> None: ...

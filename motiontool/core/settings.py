@@ -39,6 +39,11 @@ class Settings(NamedTuple):
         return self.precision > 1 and self.subpel.startswith("model")
 
     @property
+    def margin(self) -> int:
+        """How far a candidate may lie outside the picture."""
+        return (self.border == "extend") * self.range * (1 + (self.centre == "predictor"))
+
+    @property
     def uses_neighbours(self) -> bool:
         """Whether a block depends on its neighbours' results, whatever the search."""
         return self.qp is not None or self.centre == "predictor"

@@ -48,7 +48,7 @@ cdef class BlockSums:
         work.top = mt_bit_length(min(block.width, block.height)) - 1
         work.corner = ((block.y + block.min_dy) * self.stride + block.x + block.min_dx) * self.sum_bytes
         sum_cells(self.kernels, block, work.own, work.cells, work.top)
-        block.extra += 4.0 / 3 * block.width * block.height  # Each level reads a quarter as much as the last.
+        block.extra += 4 * block.width * block.height // 3  # Each level reads a quarter as much as the last.
         for level in range(min(levels, work.top)):
             fetch_next_sums(self, block, work.top - level)
         return max(min(levels, work.top), 1)

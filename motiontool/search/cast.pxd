@@ -1,3 +1,5 @@
+cimport cython
+
 from motiontool.core.block cimport Block
 from motiontool.core.scan cimport Search
 from motiontool.search.patterns cimport nearest, probe_causal_neighbours
@@ -12,10 +14,12 @@ cdef class Cast(Search):
     cdef int[:, ::1] regions, skipped
     cdef int[::1] radii
     cdef double[::1] factors
-    cdef int skip_limit, start_x, start_y, radius
+    cdef int skip_limit
     cdef void search(self, Block block) noexcept nogil
     cdef bint choose_start(self, Block block) noexcept nogil
     cdef inline double lowest_cost(self, Block block) noexcept nogil
     cdef void probe_predicted(self, Block block, int right, int down) noexcept nogil
+    @cython.locals(area=(int, int, int))
     cdef void expand(self, Block block) noexcept nogil
-    cdef bint probe_tight(self, Block block, int dx, int dy) noexcept nogil
+
+cdef bint probe_tight(Block block, (int, int, int) area, int dx, int dy) noexcept nogil

@@ -63,7 +63,7 @@ class Cast(Search):
         regions, affine = analysis.extract_regions(dx, dy, 2 * overlap >= areas, pair.size)
         background = analysis.region_motion(dx[regions == BACKGROUND], dy[regions == BACKGROUND])
         foreground = analysis.region_motion(dx[regions == analysis.FOREGROUND], dy[regions == analysis.FOREGROUND])
-        skipped = np.zeros(regions.shape, np.intc)
+        skipped = np.zeros((pair.rows, pair.cols), np.intc)
 
         self.dx, self.dy, self.cost, self.regions, self.skipped = dx, dy, cost, regions, skipped
         is_skip_safe = self.guard or pair.settings.precision > 1
@@ -148,25 +148,26 @@ class Cast(Search):
     def expand(self, block: Block) -> None:
         """Section 2.3.4: a cross finds the slope, and doubling steps run down it."""
         region = self.regions[block.row, block.col]
-        self.start_x, self.start_y, self.radius = block.dx, block.dy, self.radii[region]
+        area = block.dx, block.dy, self.radii[region]
         # Equations 8 and 11: a start that seems four or more pixels off gets the wider cross.
         lowest = self.lowest_cost(block)
         step = 2 if lowest > 0 and (block.cost - lowest) ** 2 * self.factors[region] >= 4 * lowest**2 else 1
         while True:
             x, y = block.dx, block.dy
-            self.probe_tight(block, x + step, y)
-            self.probe_tight(block, x, y - step)
-            self.probe_tight(block, x - step, y)
-            self.probe_tight(block, x, y + step)
+            probe_tight(block, area, x + step, y)
+            probe_tight(block, area, x, y - step)
+            probe_tight(block, area, x - step, y)
+            probe_tight(block, area, x, y + step)
             if not block.best_is(x, y):
-                while self.probe_tight(block, 2 * block.dx - x, 2 * block.dy - y):
+                while probe_tight(block, area, 2 * block.dx - x, 2 * block.dy - y):
                     pass
             elif step == 2:
                 step = 1
             else:
                 return
 
-    def probe_tight(self, block: Block, dx: int, dy: int) -> bool:
-        """Keeps to the diamond of section 2.3.2, and says whether the point won."""
-        before = block.cost
-        return abs(dx - self.start_x) + abs(dy - self.start_y) <= self.radius and block.probe(dx, dy) < before
+
+def probe_tight(block: Block, area: tuple[int, int, int], dx: int, dy: int) -> bool:
+    """Keeps to the diamond of section 2.3.2, given as its centre and radius, and says whether the point won."""
+    before = block.cost
+    return abs(dx - area[0]) + abs(dy - area[1]) <= area[2] and block.probe(dx, dy) < before

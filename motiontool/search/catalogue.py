@@ -139,6 +139,7 @@ BUILT_IN = (
         "reconstructed",
         "Tourapis, Au and Liou, Predictive motion vector field adaptive search technique, 2001",
         (Parameter("zero_bonus", int, 129, "Taken off a winning zero when the median is not zero.", (0, MAX_SAD)),),
+        remembers=True,
     ),
     Entry(
         "amsed",
@@ -147,6 +148,7 @@ BUILT_IN = (
         "reconstructed",
         "Zheng, Ahmad and Liou, Adaptive motion search with elastic diamond for MPEG-4 video coding, 2001",
         (Parameter("threshold", int, 512, "The cost below which the predictor is kept.", (0, MAX_SAD)),),
+        remembers=True,
     ),
     Entry(
         "3drs",
@@ -155,6 +157,8 @@ BUILT_IN = (
         "reconstructed",
         "de Haan, Biezen, Huijgen and Ojo, True-motion estimation with 3-D recursive search block matching, 1993",
         (Parameter("penalty", float, 1.0, "Scales the candidates' penalties.", (0, 50)),),
+        remembers=True,
+        sequential=True,
     ),
     Entry(
         "ibpme",
@@ -174,6 +178,7 @@ BUILT_IN = (
         (RADIUS,),
         revision=2,
         independent=True,
+        remembers=True,
     ),
     Entry(
         "epzs",
@@ -194,6 +199,7 @@ BUILT_IN = (
                 choices=("small", "square", "extended", "large"),
             ),
         ),
+        remembers=True,
     ),
     Entry(
         "umh",
@@ -269,6 +275,7 @@ BUILT_IN = (
         "Choi, Lee and Kim, An adaptive motion estimation technique using temporal continuity of motion",
         (Parameter("offset", int, 2, "The paper's d, added to each region's half-size.", (0, MAX_RANGE)),),
         independent=True,
+        remembers=True,
     ),
     Entry(
         "cast",
@@ -300,6 +307,7 @@ BUILT_IN = (
             ),
         ),
         revision=2,
+        remembers=True,
     ),
     Entry(
         "catme",
@@ -313,6 +321,7 @@ BUILT_IN = (
             Parameter("dif_step", float, 10.0, "The histogram's step for DIF_TH, in percent.", (0.1, 100)),
             Parameter("window", bool, False, "Also try EPZS's fixed points across the window."),
         ),
+        sequential=True,
     ),
     Entry(
         "trmf",
@@ -326,6 +335,8 @@ BUILT_IN = (
             Parameter("scale", float, 100.0, "The segmentation's k. More gives larger regions.", (0, 1e6)),
         ),
         gives_way=True,
+        remembers=True,
+        sequential=True,
     ),
     Entry(
         "auto",
@@ -340,6 +351,8 @@ BUILT_IN = (
             Parameter("coarse", bool, True, "Search the whole window on a smaller picture."),
         ),
         revision=2,
+        remembers=True,
+        sequential=True,
     ),
     Entry(
         "truemotion",
@@ -357,5 +370,6 @@ BUILT_IN = (
             Parameter("overlap", int, 2, "The pixels that a window reaches past its 4x4 cell.", (0, 14)),
             Parameter("trust", float, 0.2, "How much each grey level of a cell's error weakens its pull.", (0, 10)),
         ),
+        sequential=True,
     ),
 )

@@ -15,9 +15,12 @@ Fidelity = Literal["verified", "as-published", "reconstructed", "original", "plu
 class Entry(NamedTuple):
     """`code` is "module:name" within this package, and is imported only when the search runs; or a plug-in.
 
-    Raise `revision` whenever a search's results change. `independent` says that no block looks at the
-    result of another in its frame, so that threads may share the frame. `sad_only` gives the reason why
-    no other cost will do. `fingerprint` is that of the source of an installed plug-in.
+    Raise `revision` whenever a search's results change. `sad_only` gives the reason why no other cost will do.
+    `fingerprint` is that of the source of an installed plug-in.
+
+    Three facts decide how threads share the work. A search that `remembers` nothing of earlier pairs takes frames side
+    by side. Within a frame, an `independent` one looks at no other block's result, a `sequential` one has its own order
+    or a running state, and any other goes as a wavefront.
     """
 
     name: str
@@ -31,6 +34,8 @@ class Entry(NamedTuple):
     sad_only: str = ""
     fingerprint: str = ""
     is_compiled: bool = True
+    remembers: bool = False
+    sequential: bool = False
     truncates: bool = False  # A window that follows the predictor lies around it truncated, and not rounded.
     gives_way: bool = False  # Plug-ins could have had this name before the search was built in, so they may take it.
     text: str = ""  # The description of what has no code.

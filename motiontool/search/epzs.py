@@ -5,13 +5,14 @@ from motiontool.core.scan import Search
 from motiontool.search.patterns import large_diamond, lowest_neighbour_cost, small_diamond, square
 
 SMALL_DIAMOND, SQUARE, EXTENDED_DIAMOND, LARGE_DIAMOND = range(4)
+PATTERNS = ("small", "square", "extended", "large")
 
 
 class Zonal(Search):
     """EPZS's stops and refinement. A subclass gives the centre and the predictors."""
 
     def __init__(self, pattern: str = "extended", dual: bool = True) -> None:
-        self.pattern, self.dual = ("small", "square", "extended", "large").index(pattern), dual
+        self.pattern, self.dual = PATTERNS.index(pattern), dual
 
     def probe_centre(self, block: Block) -> None:
         dx, dy = block.predictor()
@@ -114,6 +115,9 @@ class Epzs(Zonal):
     def __init__(self, temporal: bool, spatial_memory: bool, window: bool, dual: bool, pattern: str) -> None:
         Zonal.__init__(self, pattern, dual)
         self.temporal, self.spatial_memory, self.window = temporal, spatial_memory, window
+
+    def for_thread(self) -> "Epzs":
+        return Epzs(self.temporal, self.spatial_memory, self.window, self.dual, PATTERNS[self.pattern])
 
     def probe_predictors(self, block: Block, centre_is_poor: bool) -> None:
         self.consider(block, 0, 0)

@@ -67,7 +67,8 @@ def register_search(
             raise InputError(f"The class of '{name}' has no method search(self, block). Add one.")
         arguments = list(inspect.signature(function).parameters.values())[0 if is_class else 1 :]
         parameters = tuple(_parameter(argument, name) for argument in arguments)
-        _add(Entry(name, title or name, function, "plug-in", reference, parameters, revision, is_compiled=compiled))
+        entry = Entry(name, title or name, function, "plug-in", reference, parameters, revision, is_compiled=compiled)
+        _add(entry._replace(remembers=True, sequential=True))
         return function
 
     return register

@@ -16,7 +16,7 @@ cdef struct Buffer:
 
 @cython.final
 cdef class Interpolator:
-    cdef Plane plane
+    cdef readonly Plane plane
     cdef int filter
     cdef list halves
     cdef Area[4] stored

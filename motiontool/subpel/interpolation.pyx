@@ -8,6 +8,7 @@ import numpy as np
 
 from motiontool.core.block cimport UNREACHABLE
 from motiontool.core.kernels cimport mt_filter
+from motiontool.core.pair cimport SAD
 from motiontool.core.plane cimport address
 
 from motiontool.core.settings import FILTERS
@@ -18,6 +19,7 @@ cdef enum:
 
 cdef enum:
     SPARE_SIDE = MT_MAX_BLOCK + 5
+    BAND = 24
 
 # Taps at offsets -2 to 3, and log2 of their sum. AVS has a row for each quarter.
 cdef int[6] H264_TAPS = [1, -5, 20, 20, -5, 1]
@@ -41,14 +43,17 @@ cdef class Interpolator:
         self.stored[0] = Area(plane.data, plane.stride)
         for phase in range(1, 4):
             half = self.halves[phase - 1]
-            with nogil:
-                for y from -margin <= y < bottom by MT_MAX_BLOCK:
-                    for x from -margin <= x < right by MT_MAX_BLOCK:
+            self.stored[phase] = Area(half.data, half.stride)
+        with nogil:
+            # Low bands keep the reading and the writing close to the order of memory.
+            for y from -margin <= y < bottom by BAND:
+                for x from -margin <= x < right by MT_MAX_BLOCK:
+                    for phase in range(1, 4):
+                        target = stored_at(self, 8 * x + 4 * (phase & 1), 8 * y + 2 * (phase & 2))
                         self.filtered(
                             8 * x + 4 * (phase & 1), 8 * y + 2 * (phase & 2), min(MT_MAX_BLOCK, right - x),
-                            min(MT_MAX_BLOCK, bottom - y), address(half, x, y), half.stride,
+                            min(BAND, bottom - y), <uint8_t *>target.data, target.stride,
                         )
-            self.stored[phase] = Area(half.data, half.stride)
 
     cdef Area predict(self, int x, int y, int w, int h, Buffer *buffer) noexcept nogil:
         """The w×h samples from (x, y), in `buffer` unless they stand somewhere already."""
@@ -96,10 +101,16 @@ cdef class Interpolator:
     cpdef int64_t probe(self, Block block, int fine_dx, int fine_dy) noexcept nogil:
         """Offers the block a position between pixels, if that lies in its window. Returns its cost."""
         cdef Buffer buffer
-        if block.pair.target is self.plane and block.allows_fine(fine_dx, fine_dy):
-            area = self.predict(8 * block.x + fine_dx, 8 * block.y + fine_dy, block.width, block.height, &buffer)
-            return block.accept_fine(fine_dx, fine_dy, block.measure(area.data, area.stride))
-        return UNREACHABLE
+        cdef Area[2] sides
+        cdef int x = 8 * block.x + fine_dx, y = 8 * block.y + fine_dy, w = block.width, h = block.height
+        if block.pair.target is not self.plane or not block.allows_fine(fine_dx, fine_dy):
+            return UNREACHABLE
+        if block.pair.kernel == SAD and (x | y) & 2 and self.find_pair(x, y, w, h, sides):
+            return block.accept_fine(fine_dx, fine_dy, block.kernels.sad_of_mean(
+                block.pixels, block.pixels_stride, sides[0].data, sides[0].stride, w, h, sides[1].data, sides[1].stride
+            ))
+        area = self.predict(x, y, w, h, &buffer)
+        return block.accept_fine(fine_dx, fine_dy, block.measure(area.data, area.stride))
 
     cpdef void measure(self, Block block) noexcept nogil:
         """Finds the true distortion at the block's final vector."""

@@ -177,7 +177,8 @@ def test_algorithms_lists_the_registry():
 
 
 def test_writing_in_the_background_gives_the_same_files_and_the_same_errors(monkeypatch):
-    monkeypatch.setattr("motiontool.analysis.run.OVERLAP_PIXELS", 0)
+    monkeypatch.setattr("motiontool.analysis.stages.LEAST_PIXELS", 0)
+    monkeypatch.setattr("motiontool.analysis.pipeline.LEAST_PIXELS", 0)
     for threads in (1, 2):
         run("estimate", DEMO, "-a", "cast", "-o", f"on{threads}", "--threads", threads)
     for name in FILES[:3]:

@@ -4,9 +4,7 @@ import pytest
 import models
 import motiontool
 from helpers import DEMO, lumas, noise, refusal, rows_of, run
-from motiontool.analysis.estimator import Estimator
 from motiontool.core import kernels
-from motiontool.search.spec import parse_spec
 
 pytestmark = pytest.mark.compiled
 
@@ -121,8 +119,3 @@ def test_lambda_suits_the_cost(cost, power, share, depth):
     picture = noise(16, 16, depth=depth)
     weight = share * ((0.85 * 2 ** ((40 - 12) / 3)) ** 0.5 * 2 ** (depth - 8)) ** power
     assert motiontool.estimate(picture, picture, cost=cost, qp=40, depth=depth).cost[0, 0] == int(2 * weight)
-
-
-def test_the_rate_term_keeps_a_frame_on_one_thread():
-    """It looks at the neighbours' vectors, so threads would race. Results show a race too seldom to test."""
-    assert [Estimator(parse_spec(text), threads=4).threads for text in ("fs", "fs:qp=28", "epzs")] == [4, 1, 1]

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import models
 import motiontool
 from helpers import DEMO, lumas, noise
+from motiontool.analysis import stages
 from motiontool.core import kernels, scan
 from motiontool.search.catalogue import BUILT_IN
 
@@ -99,10 +100,13 @@ def test_thresholds_follow_the_depth(name):
     assert np.mean(same) > 0.95
 
 
-def test_threads_change_nothing(name, monkeypatch):
+@pytest.mark.parametrize("options", [{}, {"qp": 28, "precision": 4, "border": "extend"}, {"centre": "predictor"}])
+@pytest.mark.parametrize("least_pixels", [0, 10**9], ids=["frames side by side", "rows side by side"])
+def test_threads_change_nothing(name, monkeypatch, options, least_pixels):
     monkeypatch.setattr(scan, "LEAST_SECONDS_A_THREAD", 1e-9)
-    clip = lumas(DEMO, frames=4)
-    assert_same(fields(clip, name, block=4, threads=3), fields(clip, name, block=4))
+    monkeypatch.setattr(stages, "LEAST_PIXELS", least_pixels)
+    clip = lumas(DEMO, frames=5)
+    assert_same(fields(clip, name, block=8, threads=5, **options), fields(clip, name, block=8, **options))
 
 
 def test_flat_frames_give_zero_vectors_for_every_block(name):

@@ -119,7 +119,7 @@ def test_the_one_bit_transform_by_the_blocks_mean(depth):
         ("catme", 1),
         ("trmf", 2),
         ("hier", 2 * (1 + 1 / 4)),
-        ("sea", 4 + 4 / 3),
+        ("sea", 4 + 341 / 256),
         ("lk", 3),
         ("phase", 4 * (5 + 3 * math.log2(32 * 32))),
         ("truemotion", (2 + 4) * (1 + 1 / 4) + 4 / 16),

@@ -172,7 +172,7 @@ def open_supply(request: Outside, settings: Settings, sequence: Sequence, cleanu
                 f"{sequence.name} is {sequence.info.container} video, which holds no vectors. Give -a stream a coded "
                 "clip, or name the coded clip with --vectors to score it on this one."
             )
-        if len(sequence.paths) != 1 or not sequence.paths[0].is_file() or sequence.name == "standard input":
+        if len(sequence.paths) != 1 or not sequence.is_file:
             raise InputError(f"{sequence.name} is no single file, and -a stream reads one twice. Save it as one first.")
     elif not is_compressed_video(request.path):
         return FileSupply(request, settings, sequence, cleanup)

@@ -55,7 +55,7 @@ MT_INLINE AVX2 int64_t sad_16x16_12(const uint8_t *a, const uint8_t *b, ptrdiff_
     return wide_sum_u32(_mm256_add_epi32(_mm256_srli_epi32(sum, 16), _mm256_and_si256(sum, _mm256_set1_epi32(0xffff))));
 }
 
-static AVX2 int64_t sad_16x16_12_avx2(COST_PARAMS) { return sad_16x16_12(a, b, b_stride); }
+AVX2 int64_t mt_sad_16x16_12_avx2(COST_PARAMS) { return sad_16x16_12(a, b, b_stride); }
 static AVX2 mt_outcome pattern_16x16_12_avx2(PATTERN_PARAMS) { return probe_pattern(PATTERN_ARGS, sad_16x16_12, 2); }
 
 static AVX2 int64_t sad_8x8_16_avx2(COST_PARAMS) {
@@ -65,7 +65,7 @@ static AVX2 int64_t sad_8x8_16_avx2(COST_PARAMS) {
     return wide_sum_u32(sum);
 }
 
-static AVX2 int64_t sad_16_avx2(COST_PARAMS) {
+AVX2 int64_t mt_sad_16_avx2(COST_PARAMS) {
     int whole = w & ~15;
     int64_t total =
         whole < w ? mt_sad_16_sse2(a + 2 * whole, a_stride, b + 2 * whole, b_stride, w - whole, h) : 0;
@@ -90,7 +90,7 @@ MT_INLINE AVX2 __m256i squares_8(__m256i p, __m256i q) {
     return _mm256_add_epi32(_mm256_madd_epi16(even, even), _mm256_madd_epi16(odd, odd));
 }
 
-static AVX2 int64_t ssd_16x16_8_avx2(COST_PARAMS) {
+AVX2 int64_t mt_ssd_16x16_8_avx2(COST_PARAMS) {
     __m256i sum = _mm256_setzero_si256();
     for (int y = 0; y < 16; y += 2, a += 2 * a_stride, b += 2 * b_stride)
         sum = _mm256_add_epi32(sum, squares_8(load32(a), load16x2(b, b_stride)));
@@ -117,7 +117,7 @@ static AVX2 int64_t ssd_8_avx2(COST_PARAMS) {
 }
 
 /* Up to 12 bits: a 32-bit lane then holds 128 pairs of squares, so it is emptied after that many. */
-static AVX2 int64_t ssd_12_avx2(COST_PARAMS) {
+AVX2 int64_t mt_ssd_12_avx2(COST_PARAMS) {
     int whole = w & ~15, pairs = 0;
     int64_t total = whole < w ? mt_ssd_16_c(a + 2 * whole, a_stride, b + 2 * whole, b_stride, w - whole, h) : 0;
     __m256i sum = _mm256_setzero_si256();
@@ -216,6 +216,8 @@ void mt_fill_avx2(mt_kernels *kernels, int depth) {
     mt_fill_filter_avx2(kernels, depth);
     mt_fill_satd_avx2(kernels, depth);
     mt_fill_surface_avx2(kernels, depth);
+    mt_fill_lanes_avx2(kernels, depth);
+    mt_fill_deep_avx2(kernels, depth);
     if (depth == 8) {
         kernels->halve = halve_8_avx2;
         kernels->tensor = tensor_8_avx2;
@@ -224,17 +226,17 @@ void mt_fill_avx2(mt_kernels *kernels, int depth) {
         kernels->sad[MT_ANY] = sad_8_avx2;
         kernels->sad[MT_16X16] = sad_16x16_8_avx2;
         kernels->ssd[MT_ANY] = ssd_8_avx2;
-        kernels->ssd[MT_16X16] = ssd_16x16_8_avx2;
+        kernels->ssd[MT_16X16] = mt_ssd_16x16_8_avx2;
         kernels->ssd[MT_8X8] = ssd_8x8_8_avx2;
         return;
     }
-    kernels->sad[MT_ANY] = sad_16_avx2;
+    kernels->sad[MT_ANY] = mt_sad_16_avx2;
     kernels->sad[MT_16X16] = kernels->sad[MT_16XN] = sad_16xn_16_avx2;
     kernels->sad[MT_8X8] = sad_8x8_16_avx2;
     if (depth <= 12) {
-        kernels->sad[MT_16X16] = sad_16x16_12_avx2;
+        kernels->sad[MT_16X16] = mt_sad_16x16_12_avx2;
         kernels->pattern[MT_16X16] = pattern_16x16_12_avx2;
-        kernels->ssd[MT_ANY] = kernels->ssd[MT_16X16] = kernels->ssd[MT_16XN] = ssd_12_avx2;
+        kernels->ssd[MT_ANY] = kernels->ssd[MT_16X16] = kernels->ssd[MT_16XN] = mt_ssd_12_avx2;
         kernels->ssd[MT_8X8] = ssd_8x8_12_avx2;
     }
 }

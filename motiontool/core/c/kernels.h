@@ -42,7 +42,7 @@ enum mt_shape { MT_ANY, MT_16X16, MT_8X8, MT_16XN, MT_8XN, MT_4X4, MT_SHAPES };
 typedef int64_t (*mt_cost_fn)(const uint8_t *a, ptrdiff_t a_stride, const uint8_t *b, ptrdiff_t b_stride,
                               int w, int h);
 
-/* The SAD of a packed w x h block at each of cols x rows positions, written in raster order; returns the least.
+/* The cost of a packed w x h block at each of cols x rows positions, written in raster order; returns the least.
  * `scratch` holds mt_surface_scratch() bytes. */
 typedef uint32_t (*mt_surface_fn)(const uint8_t *block, ptrdiff_t block_stride, const uint8_t *area,
                                   ptrdiff_t area_stride, int w, int h, int cols, int rows, uint32_t *costs,
@@ -139,6 +139,7 @@ typedef struct {
     mt_cost_fn subsad; /* The SAD of the even columns of the even rows. */
     mt_mean_cost_fn sad_of_mean;
     mt_pattern_fn pattern[MT_SHAPES]; /* NULL for a shape that has no such kernel. */
+    mt_pattern_fn satd_pattern;       /* For 16 x 16, or NULL. */
     mt_batch_fn sparse_sads; /* Four times the SAD of ceil(w / 2) x ceil(h / 2) samples; see mt_sparse_row(). */
     mt_mismatches_fn mismatches;
     mt_filter_fn filter;
@@ -147,6 +148,7 @@ typedef struct {
     mt_tensor_fn tensor;
     mt_change_fn gradient_change;
     mt_surface_fn sad_surface;
+    mt_surface_fn ssd_surface, satd_surface; /* NULL where there is none. Each cost must fit 32 bits. */
     mt_bilinear_fn bilinear;
     mt_find_fn find;
     mt_sum_kernels sums[2]; /* For sums of two bytes, and of four. */

@@ -142,11 +142,11 @@ int64_t mt_satd_16_c(COST_PARAMS) { return satd(COST_ARGS, 2); }
 int64_t mt_sad_of_mean_8_c(COST_PARAMS, const uint8_t *c, ptrdiff_t c_stride) {
     return sad_of_mean(COST_ARGS, c, c_stride, 1);
 }
-static int64_t sad_of_mean_16_c(COST_PARAMS, const uint8_t *c, ptrdiff_t c_stride) {
+int64_t mt_sad_of_mean_16_c(COST_PARAMS, const uint8_t *c, ptrdiff_t c_stride) {
     return sad_of_mean(COST_ARGS, c, c_stride, 2);
 }
 int64_t mt_sparse_sads_8_c(BATCH_PARAMS) { return sparse_sads(BATCH_ARGS, 1); }
-static int64_t sparse_sads_16_c(BATCH_PARAMS) { return sparse_sads(BATCH_ARGS, 2); }
+int64_t mt_sparse_sads_16_c(BATCH_PARAMS) { return sparse_sads(BATCH_ARGS, 2); }
 int64_t mt_subsad_8_c(COST_PARAMS) { return subsad(COST_ARGS, 1); }
 static int64_t subsad_16_c(COST_PARAMS) { return subsad(COST_ARGS, 2); }
 int64_t mt_mismatches_8_c(COST_PARAMS, int tolerance) { return mismatches(COST_ARGS, tolerance, 1); }
@@ -156,11 +156,11 @@ static void filter_16_c(FILTER_PARAMS, const mt_filter *taps, int peak) { filter
 void mt_average_8_c(uint8_t *dst, ptrdiff_t dst_stride, COST_PARAMS) { average(dst, dst_stride, COST_ARGS, 1); }
 void mt_average_16_c(uint8_t *dst, ptrdiff_t dst_stride, COST_PARAMS) { average(dst, dst_stride, COST_ARGS, 2); }
 void mt_halve_8_c(FILTER_PARAMS) { halve(FILTER_ARGS, 1); }
-static void halve_16_c(FILTER_PARAMS) { halve(FILTER_ARGS, 2); }
+void mt_halve_16_c(FILTER_PARAMS) { halve(FILTER_ARGS, 2); }
 void mt_tensor_8_c(const uint8_t *src, ptrdiff_t stride, int w, int h, int64_t *sums) {
     tensor(src, stride, w, h, sums, 1);
 }
-static void tensor_16_c(const uint8_t *src, ptrdiff_t stride, int w, int h, int64_t *sums) {
+void mt_tensor_16_c(const uint8_t *src, ptrdiff_t stride, int w, int h, int64_t *sums) {
     tensor(src, stride, w, h, sums, 2);
 }
 void mt_gradient_change_8_c(COST_PARAMS, int64_t *sums) { gradient_change(COST_ARGS, sums, 1); }
@@ -185,15 +185,17 @@ void mt_fill_portable(mt_kernels *kernels, int depth) {
     }
     kernels->satd = narrow ? mt_satd_8_c : mt_satd_16_c;
     kernels->subsad = narrow ? mt_subsad_8_c : subsad_16_c;
-    kernels->sad_of_mean = narrow ? mt_sad_of_mean_8_c : sad_of_mean_16_c;
-    kernels->sparse_sads = narrow ? mt_sparse_sads_8_c : sparse_sads_16_c;
+    kernels->sad_of_mean = narrow ? mt_sad_of_mean_8_c : mt_sad_of_mean_16_c;
+    kernels->sparse_sads = narrow ? mt_sparse_sads_8_c : mt_sparse_sads_16_c;
     kernels->mismatches = narrow ? mt_mismatches_8_c : mismatches_16_c;
     kernels->filter = narrow ? filter_8_c : filter_16_c;
     kernels->average = narrow ? mt_average_8_c : mt_average_16_c;
-    kernels->halve = narrow ? mt_halve_8_c : halve_16_c;
-    kernels->tensor = narrow ? mt_tensor_8_c : tensor_16_c;
+    kernels->halve = narrow ? mt_halve_8_c : mt_halve_16_c;
+    kernels->tensor = narrow ? mt_tensor_8_c : mt_tensor_16_c;
     kernels->gradient_change = narrow ? mt_gradient_change_8_c : gradient_change_16_c;
     kernels->sad_surface = narrow ? surface_8_c : surface_16_c;
     kernels->bilinear = narrow ? mt_bilinear_8_c : mt_bilinear_16_c;
+    kernels->ssd_surface = kernels->satd_surface = NULL;
+    kernels->satd_pattern = NULL;
     kernels->find = find_c;
 }

@@ -1,6 +1,7 @@
 /* SATD in AVX2: four 4x4 Hadamard transforms at a time, in 16-bit lanes, so for depths up to 10. */
 #include "kernels.h"
 #ifdef MT_X86
+#include "pattern.h"
 #include "x86.h"
 
 /* Half the sum of the coefficients' magnitudes, as eight 32-bit sums. Each argument is a row of four tiles. */
@@ -52,10 +53,43 @@ MT_INLINE AVX2 int64_t satd(COST_PARAMS, int bytes, mt_cost_fn portable) {
     return wide_sum_u32(sum);
 }
 
-static AVX2 int64_t satd_8_avx2(COST_PARAMS) { return satd(COST_ARGS, 1, mt_satd_8_c); }
-static AVX2 int64_t satd_10_avx2(COST_PARAMS) { return satd(COST_ARGS, 2, mt_satd_16_c); }
+/* The same for 16 x 8 one-byte samples. Widening them makes the first butterfly across. */
+MT_INLINE AVX2 __m256i eight_tiles(const uint8_t *a, ptrdiff_t a_stride, const uint8_t *b, ptrdiff_t b_stride) {
+    __m256i own[4], other[4], sum = _mm256_setzero_si256();
+    for (int y = 0; y < 4; y++)
+        own[y] = load16x2(a + y * a_stride, 4 * a_stride), other[y] = load16x2(b + y * b_stride, 4 * b_stride);
+    for (int half = 0; half < 2; half++) {
+        __m256i r[4], signs = _mm256_set1_epi16(half ? (short)0xff01 : 0x0101);
+        for (int y = 0; y < 4; y++)
+            r[y] = _mm256_sub_epi16(_mm256_maddubs_epi16(own[y], signs), _mm256_maddubs_epi16(other[y], signs));
+        __m256i s0 = _mm256_add_epi16(r[0], r[1]), d0 = _mm256_sub_epi16(r[0], r[1]);
+        __m256i s1 = _mm256_add_epi16(r[2], r[3]), d1 = _mm256_sub_epi16(r[2], r[3]);
+        __m256i rows[4] = {_mm256_add_epi16(s0, s1), _mm256_sub_epi16(s0, s1), _mm256_add_epi16(d0, d1),
+                           _mm256_sub_epi16(d0, d1)};
+        for (int i = 0; i < 4; i++) {
+            __m256i magnitudes = _mm256_abs_epi16(rows[i]);
+            sum = _mm256_add_epi16(sum, _mm256_max_epi16(magnitudes, _mm256_srli_si256(magnitudes, 2)));
+        }
+    }
+    return _mm256_and_si256(sum, _mm256_set1_epi32(0xffff));
+}
+
+MT_INLINE AVX2 int64_t satd_16x16(const uint8_t *a, const uint8_t *b, ptrdiff_t b_stride) {
+    return wide_sum_i32(_mm256_add_epi32(eight_tiles(a, 16, b, b_stride),
+                                         eight_tiles(a + 128, 16, b + 8 * b_stride, b_stride)));
+}
+
+static AVX2 mt_outcome satd_pattern_8_avx2(PATTERN_PARAMS) { return probe_offsets(PATTERN_ARGS, satd_16x16, 1); }
+
+AVX2 int64_t mt_satd_8_avx2(COST_PARAMS) {
+    if (w == 16 && h == 16 && a_stride == 16) return satd_16x16(a, b, b_stride);
+    return satd(COST_ARGS, 1, mt_satd_8_c);
+}
+
+AVX2 int64_t mt_satd_10_avx2(COST_PARAMS) { return satd(COST_ARGS, 2, mt_satd_16_c); }
 
 void mt_fill_satd_avx2(mt_kernels *kernels, int depth) {
-    if (depth <= 10) kernels->satd = depth == 8 ? satd_8_avx2 : satd_10_avx2;
+    if (depth <= 10) kernels->satd = depth == 8 ? mt_satd_8_avx2 : mt_satd_10_avx2;
+    if (depth == 8) kernels->satd_pattern = satd_pattern_8_avx2;
 }
 #endif

@@ -123,6 +123,13 @@ MT_INLINE int64_t sad_of_mean(COST_PARAMS, const uint8_t *c, ptrdiff_t c_stride)
 }
 
 static int64_t sad_of_mean_8_sse2(COST_PARAMS, const uint8_t *c, ptrdiff_t c_stride) {
+    if (w == 16) {
+        __m128i sum = _mm_setzero_si128();
+        UNROLL(4)
+        for (int y = 0; y < h; y++, a += a_stride, b += b_stride, c += c_stride)
+            sum = _mm_add_epi64(sum, _mm_sad_epu8(_mm_avg_epu8(load16(b), load16(c)), load16(a)));
+        return sum_64(sum);
+    }
     if (w == 8 && h == 8) return sad_of_mean(a, a_stride, b, b_stride, 8, 8, c, c_stride);
     return w % 8 || h % 2 ? mt_sad_of_mean_8_c(COST_ARGS, c, c_stride) : sad_of_mean(COST_ARGS, c, c_stride);
 }

@@ -147,7 +147,7 @@ AVX2 uint32_t mt_surface_8_avx2(SURFACE_PARAMS) {
 }
 
 /* Up to 12 bits, so that a difference fits a signed 16-bit lane. */
-static AVX2 uint32_t surface_12_avx2(SURFACE_PARAMS) {
+AVX2 uint32_t mt_surface_12_avx2(SURFACE_PARAMS) {
     if (rows < 4 || w * h % 16) return mt_surface_16_sse2(SURFACE_ARGS);
     if (w == 16 && h == 16) return SURFACE_OF(16, 16, 2);
     if (w == 8 && h == 8) return SURFACE_OF(8, 8, 2);
@@ -165,7 +165,7 @@ static AVX2 ptrdiff_t find_avx2(const uint32_t *values, ptrdiff_t count, uint32_
 }
 
 void mt_fill_surface_avx2(mt_kernels *kernels, int depth) {
-    if (depth <= 12) kernels->sad_surface = depth == 8 ? mt_surface_8_avx2 : surface_12_avx2;
+    if (depth == 8) kernels->sad_surface = mt_surface_8_avx2;
     kernels->find = find_avx2;
 }
 #endif

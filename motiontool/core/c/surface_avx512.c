@@ -100,5 +100,6 @@ static AVX512 uint32_t surface_8_avx512(SURFACE_PARAMS) {
 
 void mt_fill_avx512(mt_kernels *kernels, int depth) {
     if (depth == 8) kernels->sad_surface = surface_8_avx512;
+    mt_fill_lanes_avx512(kernels, depth);
 }
 #endif

@@ -91,7 +91,17 @@ int64_t mt_sparse_sads_8_sse2(BATCH_PARAMS);
 uint32_t mt_surface_8_sse2(SURFACE_PARAMS);
 uint32_t mt_surface_16_sse2(SURFACE_PARAMS);
 uint32_t mt_surface_8_avx2(SURFACE_PARAMS);
+uint32_t mt_surface_12_avx2(SURFACE_PARAMS);
+int64_t mt_sad_16_avx2(COST_PARAMS);
+int64_t mt_sad_16x16_12_avx2(COST_PARAMS);
+int64_t mt_ssd_16x16_8_avx2(COST_PARAMS);
+int64_t mt_ssd_12_avx2(COST_PARAMS);
+int64_t mt_satd_8_avx2(COST_PARAMS);
+int64_t mt_satd_10_avx2(COST_PARAMS);
 
+void mt_fill_deep_avx2(mt_kernels *kernels, int depth);
+void mt_fill_lanes_avx2(mt_kernels *kernels, int depth);
+void mt_fill_lanes_avx512(mt_kernels *kernels, int depth);
 void mt_fill_filter_avx2(mt_kernels *kernels, int depth);
 void mt_fill_satd_avx2(mt_kernels *kernels, int depth);
 void mt_fill_surface_avx2(mt_kernels *kernels, int depth);

@@ -68,6 +68,11 @@ class Sequence:
         if self.count is not None and self.count <= 0:
             raise self._no_frames()
 
+    @property
+    def is_file(self) -> bool:
+        """Whether it can be read again, which a pipe cannot."""
+        return self.name != "standard input" and all(path.is_file() for path in self.paths)
+
     def __iter__(self) -> Iterator[Frame]:
         frame = None
         for frame in self._frames_from(0):
@@ -81,7 +86,7 @@ class Sequence:
     def __getitem__(self, place: slice) -> list[Frame]: ...
     def __getitem__(self, place: int | slice) -> Frame | list[Frame]:
         """Places count within the chosen frames. A compressed clip is decoded from its start each time."""
-        if not all(path.is_file() for path in self.paths) or self.name == "standard input":
+        if not self.is_file:
             raise InputTypeError(f"{self.name} is a pipe, so its frames come only in order. Iterate over it.")
         parts = (place.start or 0, place.stop or 0, place.step or 1) if isinstance(place, slice) else (place,)
         count = self.count or (sum(1 for _ in self) if min(parts) < 0 else self._limit or MAX_FRAMES)
