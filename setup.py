@@ -10,13 +10,15 @@ from setuptools import Extension, setup
 
 PACKAGE = Path("motiontool")
 KERNELS = PACKAGE / "core" / "c"
+# The modules that hold C files, and where those lie.
+C_FOLDERS = {PACKAGE / "core" / "kernels.pyx": KERNELS, PACKAGE / "motion" / "pixels.pyx": PACKAGE / "motion" / "c"}
 # Holds the memoryview support once, where each module would otherwise compile its own copy.
 SHARED_RUNTIME = "motiontool.core._cython_runtime"
 # Fused multiply-add would make results differ between processors.
 FLAGS = [] if sys.platform == "win32" else ["-O2", "-g0", "-ffp-contract=off"]
 RUNTIME_FLAGS = [] if sys.platform == "win32" else ["-O1", "-g0"]
 # For loops over pixels, which need unrolling and vectorising.
-PIXEL_FLAGS = [] if sys.platform == "win32" else ["-O3", "-fno-wrapv"]
+PIXEL_FLAGS = [] if sys.platform == "win32" else ["-O3", "-fno-wrapv", "-fno-math-errno", "-fno-trapping-math"]
 # Code that runs once, at import, is a quarter of the compiler's work. Only GCC knows this attribute.
 SETUP_CODE = [("CYTHON_SMALL_CODE", '__attribute__((cold, optimize("O0")))')] if sys.platform == "linux" else []
 # One wheel serves Python 3.11 and later. Free-threaded builds have no stable ABI.
@@ -36,14 +38,14 @@ DIRECTIVES = {
 
 
 def extension(source: Path) -> Extension:
-    holds_kernels = source == PACKAGE / "core" / "kernels.pyx"
-    kernel_sources = sorted(KERNELS.glob("*.c")) if holds_kernels else []
+    c_folder = C_FOLDERS.get(source, KERNELS)
+    c_sources = sorted(c_folder.glob("*.c")) if source in C_FOLDERS else []
     return Extension(
         ".".join(source.with_suffix("").parts),
-        [path.as_posix() for path in [source, *kernel_sources]],
-        include_dirs=[KERNELS.as_posix()],
-        depends=[path.as_posix() for path in sorted(KERNELS.glob("*.h"))],
-        extra_compile_args=FLAGS + (PIXEL_FLAGS if {"core", "h264"} & set(source.parts) else []),
+        [path.as_posix() for path in [source, *c_sources]],
+        include_dirs=[KERNELS.as_posix(), c_folder.as_posix()],
+        depends=[path.as_posix() for path in sorted({*KERNELS.glob("*.h"), *c_folder.glob("*.h")})],
+        extra_compile_args=FLAGS + (PIXEL_FLAGS if {"core", "h264", "motion"} & set(source.parts) else []),
         **COMMON,
     )
 

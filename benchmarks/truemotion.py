@@ -9,25 +9,30 @@ import numpy as np
 
 import motiontool
 from benchmarks.common import print_table, race, read_frames
+from motiontool.io.clips.formats import planar
 from motiontool.io.results.flo import read_flo
-from motiontool.synth.clip import SyntheticClip
+from motiontool.synth.clip import Effects, SyntheticClip
 
-OPTIONS = {"block": 8, "search_range": 32, "precision": 4}
-TIMED = ("truemotion", "truemotion:border=extend", "fs", "epzs", "catme", "cast", "3drs", "auto")
-PARTS = ("smoothness=0", "contrast=0", "overlap=0", "trust=0")
+OPTIONS = {"block": 8, "search_range": 32, "precision": 4, "border": "extend"}
+SEARCHES = ("truemotion", "fs", "epzs", "cast")
+WIDER = (64, 128, 256)
+# Constants were chosen on lower seeds.
+SEEDS = range(100, 106)
 
 
-def synthetic() -> list[SyntheticClip]:
-    return [
-        SyntheticClip(name, (352, 288), 8, noise=2, velocity=(5.5, -2.25)) for name in ("objects", "zoom", "rotation")
+def synthetic(names: list[str], size: tuple[int, int], blur: float = 0) -> list[tuple[np.ndarray, ...]]:
+    clips = [
+        SyntheticClip(name, size, 3, seed, (5.5, -2.25), 2, planar("400"), effects=Effects(blur=blur))
+        for name, seed in zip(names, SEEDS, strict=True)
     ]
+    return [(clip.frame(2).y, clip.frame(1).y, clip.flow(2)) for clip in clips]
 
 
 def pairs() -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     folder = os.environ.get("MOTIONTOOL_TEST_DATA")
     if not folder:
         print("\nPairs: synthetic")
-        return [(clip.frame(2).y, clip.frame(1).y, clip.flow(2)) for clip in synthetic()]
+        return synthetic(["objects"] * 6, (640, 480))
     scenes = sorted(Path(folder, "flow").iterdir())
     print("\nPairs:", ", ".join(scene.name for scene in scenes))
     return [
@@ -43,36 +48,25 @@ def error(flow: np.ndarray | motiontool.Field, truth: np.ndarray) -> float:
 
 def main() -> None:
     cv2.setNumThreads(1)
-    data, clips = pairs(), [(list(clip), clip) for clip in synthetic()]
-    presets = {"DIS, medium": cv2.DISOPTICAL_FLOW_PRESET_MEDIUM, "DIS, fast": cv2.DISOPTICAL_FLOW_PRESET_FAST}
-    methods = {
-        name: partial(lambda dis, a, b: dis.calc(a, b, None), cv2.DISOpticalFlow_create(preset))
-        for name, preset in presets.items()
-    }
-    specs = [*TIMED, *(f"truemotion:border=extend:{part}" for part in PARTS)]
-    methods |= {spec: partial(motiontool.estimate, algorithm=spec, **OPTIONS) for spec in specs}
-    seconds = race({name: lambda method=method: [method(a, b) for a, b, _ in data] for name, method in methods.items()})
-
-    def on_clips(name: str) -> float:
-        """From the fourth frame on, so that searches which learn from earlier fields have some."""
-        errors = []
-        for frames, clip in clips:
-            if name in presets:
-                flows = [methods[name](frames[i].y, frames[i - 1].y) for i in range(1, len(frames))]
-            else:
-                flows = [result.field for result in motiontool.analyze(frames, name, **OPTIONS)]
-            errors += [error(flow, clip.flow(i)) for i, flow in enumerate(flows[3:], 4)]
-        return float(np.mean(errors))
-
+    sets = [
+        pairs(),
+        synthetic(["objects", "zoom", "rotation"] * 2, (352, 288)),
+        synthetic(["violent"] * 6, (512, 384), 0.4),
+    ]
+    dis = cv2.DISOpticalFlow_create(cv2.DISOPTICAL_FLOW_PRESET_MEDIUM)
+    methods = {"DIS, medium": lambda a, b: dis.calc(a, b, None), "`flow`": motiontool.flow}
+    specs = [*SEARCHES, *(f"truemotion:range={reach}" for reach in WIDER)]
+    methods |= {f"`{spec}`": partial(motiontool.estimate, algorithm=spec, **OPTIONS) for spec in specs}
+    seconds = race(
+        {name: lambda method=method: [method(a, b) for a, b, _ in sets[0]] for name, method in methods.items()}
+    )
     rows = [
         [
-            name if name in presets else f"`{name}`",
-            f"{np.mean([error(method(a, b), truth) for a, b, truth in data]):.3f}",
-            f"{1000 * seconds[name] / len(data):.1f}",
+            name,
+            *(f"{np.mean([error(method(a, b), truth) for a, b, truth in data]):.3f}" for data in sets),
             f"{seconds[name] / seconds['DIS, medium']:.2f}",
-            f"{on_clips(name):.3f}",
         ]
         for name, method in methods.items()
     ]
-    header = ["Method", "Error on the pairs", "ms a pair", "Time, DIS medium = 1", "Error on synthetic clips"]
-    print_table("Endpoint error in pixels; block 8, range 32, quarter pixels, one thread", header, rows)
+    header = ["Method", "The pairs", "Smooth motion", "Violent motion", "Time, DIS medium = 1"]
+    print_table("Endpoint error in pixels, one thread", header, rows)

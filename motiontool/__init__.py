@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from motiontool.analysis.pipeline import FrameResult
     from motiontool.api.comparing import Comparison, compare
     from motiontool.api.drawing import draw
+    from motiontool.api.meaning import describe, flow, interpolate
     from motiontool.api.searching import analyze, compensate, estimate, psnr
     from motiontool.core.field import Field
     from motiontool.core.frame import Frame
@@ -26,6 +27,9 @@ else:
         "compensate": "api.searching",
         "estimate": "api.searching",
         "psnr": "api.searching",
+        "describe": "api.meaning",
+        "flow": "api.meaning",
+        "interpolate": "api.meaning",
         "draw": "api.drawing",
         "compare": "api.comparing",
         "Comparison": "api.comparing",
@@ -66,8 +70,11 @@ __all__ = [
     "analyze",
     "compare",
     "compensate",
+    "describe",
     "draw",
     "estimate",
+    "flow",
+    "interpolate",
     "open_sequence",
     "patterns",
     "psnr",

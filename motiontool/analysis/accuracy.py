@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -9,10 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from motiontool.analysis.estimator import Estimate
+from motiontool.analysis.estimator import FlowMaker, Step
 from motiontool.analysis.pipeline import checked_steps
 from motiontool.analysis.sources import FieldSource
-from motiontool.core.field import Field
 from motiontool.errors import InputError
 from motiontool.io.clips.sequence import Sequence
 from motiontool.io.results.flo import read_flo
@@ -27,9 +27,9 @@ class Accuracy:
         self.frames = self.pixels = self.outliers = 0
         self.endpoint = self.angle = self.points = self.seconds = 0.0
 
-    def add(self, field: Field, truth: NDArray[Any], seconds: float = 0.0) -> None:
+    def add(self, flow: NDArray[Any], truth: NDArray[Any], points: float, seconds: float) -> None:
         is_known = ~np.isnan(truth[..., 0])
-        (u, v), (true_u, true_v) = field.per_pixel()[is_known].astype(float).T, truth[is_known].astype(float).T
+        (u, v), (true_u, true_v) = flow[is_known].astype(float).T, truth[is_known].astype(float).T
         errors = np.hypot(u - true_u, v - true_v)
         # Barron's angle, between the vectors extended by one frame of time.
         cosines = (1 + u * true_u + v * true_v) / np.sqrt((1 + u**2 + v**2) * (1 + true_u**2 + true_v**2))
@@ -37,7 +37,7 @@ class Accuracy:
         self.angle += float(np.degrees(np.arccos(cosines.clip(-1, 1))).sum())
         self.outliers += int((errors > OUTLIER_PIXELS).sum())
         self.frames, self.pixels = self.frames + 1, self.pixels + len(errors)
-        self.points, self.seconds = self.points + float(field.points.mean()), self.seconds + seconds
+        self.points, self.seconds = self.points + points, self.seconds + seconds
 
     def as_dict(self) -> dict[str, float]:
         if not self.pixels:
@@ -53,22 +53,30 @@ class Accuracy:
         }
 
 
-def measure_accuracy(current: Sequence, reference: Sequence | None, truth: Path, source: FieldSource) -> Accuracy:
+def measure_accuracy(
+    current: Sequence, reference: Sequence | None, truth: Path, source: FieldSource, flow_of: FlowMaker
+) -> Accuracy:
     """Without a reference, the clip predicts itself. A folder of truths is matched to its frames by number."""
     accuracy = Accuracy()
-    for index, estimate in _estimates(current, reference, source):
-        path = truth / f"{index:06d}.flo" if truth.is_dir() else truth
-        accuracy.add(estimate.field, current.cropped(read_flo(path), str(path)), estimate.seconds)
+    for step in _steps(current, reference, source):
+        if not step.estimate:
+            continue
+        path = truth / f"{step.frame.index:06d}.flo" if truth.is_dir() else truth
+        true_flow, started = current.cropped(read_flo(path), str(path)), time.perf_counter()
+        flow = flow_of(step)
+        seconds = step.estimate.seconds + (time.perf_counter() - started) * (flow_of is not Step.block_flow)
+        accuracy.add(flow, true_flow, float(step.estimate.field.points.mean()), seconds)
         if not truth.is_dir():
             break
     return accuracy
 
 
-def _estimates(current: Sequence, reference: Sequence | None, source: FieldSource) -> Iterator[tuple[int, Estimate]]:
+def _steps(current: Sequence, reference: Sequence | None, source: FieldSource) -> Iterator[Step]:
     if reference is None:
-        yield from ((step.frame.index, step.estimate) for step in checked_steps(current, source) if step.estimate)
+        yield from checked_steps(current, source)
         return
     if (current.size, current.info.format.depth) != (reference.size, reference.info.format.depth):
         raise InputError(f"{current.name} and {reference.name} differ in size or depth. Give two pictures of one kind.")
     for frame, other in zip(current, reference, strict=False):
-        yield frame.index, source.estimate(frame, {-source.settings.distance: other})
+        references = {-source.settings.distance: other}
+        yield Step(frame, references, source.estimate(frame, references))

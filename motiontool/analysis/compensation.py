@@ -7,17 +7,26 @@ from collections.abc import Mapping
 import numpy as np
 
 from motiontool.analysis.metrics import mean_squared_error, plane_errors
-from motiontool.analysis.predict import predict_plane
+from motiontool.analysis.predict import overlap_plane, predict_plane
 from motiontool.core.field import Field, Table, is_second_row
 from motiontool.core.frame import Frame
 from motiontool.core.plane import Plane
 
 
-def predict_frame(references: Mapping[int, Frame], table: Table, index: int, luma_filter: str) -> Frame:
+def predict_frame(
+    references: Mapping[int, Frame], table: Table, index: int, luma_filter: str, obmc: bool = False
+) -> Frame:
     """`references` holds the frames that the table's `ref` column names. The table must tile the frame."""
     model = next(iter(references.values()))
     planes = [np.empty(plane.shape, plane.dtype.newbyteorder("=")) for plane in model.planes]
     seconds = is_second_row(table) if len(references) > 1 else None
+    if obmc:
+        halves = np.zeros(len(table), np.uint8) if seconds is None else (seconds | np.roll(seconds, -1)).view(np.uint8)
+        for number, target in enumerate(planes):
+            sources = {ref: Plane(frame.planes[number], model.depth) for ref, frame in references.items()}
+            method, shift = (None, model.chroma_shift) if number else (luma_filter, (0, 0))
+            overlap_plane(Plane(target, model.depth), sources, table, halves, method, shift)
+        return model.with_planes(planes, index)
     for average in (False,) if seconds is None else (False, True):
         for ref, reference in references.items():
             rows = table if seconds is None else table[(table["ref"] == ref) & (seconds == average)]
@@ -32,8 +41,8 @@ def measured_prediction(
 ) -> tuple[Frame, list[float], float]:
     """The prediction, the MSE of each of its planes, and that of the main reference's luma as it stands."""
     reference, depth = references[field.ref], current.depth
-    if len(references) > 1:
-        prediction = predict_frame(references, table, current.index, field.filter)
+    if len(references) > 1 or field.obmc:
+        prediction = predict_frame(references, table, current.index, field.filter, field.obmc)
         return prediction, plane_errors(current, prediction), mean_squared_error(current.y, reference.y, depth)
     planes = [np.empty(plane.shape, plane.dtype.newbyteorder("=")) for plane in current.planes]
     errors = []

@@ -6,11 +6,11 @@ import copy
 import dataclasses
 import threading
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from itertools import chain, islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -53,6 +53,14 @@ class Step(NamedTuple):
     frame: Frame
     references: dict[int, Frame]
     estimate: Estimate | None
+
+    def block_flow(self) -> NDArray[np.float32]:
+        """Every pixel takes its block's vector."""
+        assert self.estimate is not None
+        return self.estimate.field.per_pixel()
+
+
+FlowMaker: TypeAlias = "Callable[[Step], NDArray[np.float32]]"
 
 
 class Ready(NamedTuple):
@@ -206,6 +214,7 @@ def _plain_field(track: Track) -> Field:
         depth=pair.depth,
         precision=settings.precision,
         filter=settings.filter,
+        obmc=settings.obmc,
         diagnostics=pair.diagnostics,
     )
 

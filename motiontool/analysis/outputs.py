@@ -9,7 +9,7 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
-from motiontool.analysis.estimator import Estimate, Step
+from motiontool.analysis.estimator import Estimate, FlowMaker, Step
 from motiontool.analysis.pipeline import FRAME_COLUMNS, FrameResult
 from motiontool.analysis.sources import FieldSource
 from motiontool.core.costs import COSTS
@@ -32,6 +32,7 @@ class Run(NamedTuple):
     create: Callable[[str], IO[bytes]]
     finishers: list[Callable[[], object]]
     cleanup: ExitStack
+    flow_of: FlowMaker = Step.block_flow
 
 
 def _on_estimates(write: Callable[[int, Estimate], object]) -> Writer:
@@ -110,11 +111,12 @@ def _npz(run: Run) -> Writer:
 def _flo(run: Run) -> Writer:
     from motiontool.io.results.flo import write_flo
 
-    def write(index: int, estimate: Estimate) -> None:
-        with run.create(f"flow/{index:06d}.flo") as file:
-            write_flo(file, estimate.field.per_pixel())
+    def write(step: Step, _: FrameResult | None) -> None:
+        if step.estimate:
+            with run.create(f"flow/{step.frame.index:06d}.flo") as file:
+                write_flo(file, run.flow_of(step))
 
-    return _on_estimates(write)
+    return write
 
 
 def _yuview(run: Run) -> Writer:

@@ -1,3 +1,6 @@
+import numpy as np
+from numpy.typing import NDArray
+
 from motiontool.core.field import Table
 from motiontool.core.plane import Plane
 
@@ -10,3 +13,11 @@ def predict_plane(
     average: bool,
     current: Plane | None = None,
 ) -> tuple[int, int]: ...
+def overlap_plane(
+    target: Plane,
+    references: dict[int, Plane],
+    rows: Table,
+    halves: NDArray[np.uint8],
+    filter: str | None,
+    shift: tuple[int, int],
+) -> None: ...

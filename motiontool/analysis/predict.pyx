@@ -1,7 +1,10 @@
 # cython: cdivision=True
 """Copies blocks from a reference plane to a prediction, along their vectors."""
 
-from libc.stdint cimport int64_t
+from libc.math cimport M_PI, sin
+from libc.stdint cimport int64_t, uint8_t, uint16_t
+
+import numpy as np
 
 from motiontool.core.kernels cimport MT_ANY, MT_MAX_BLOCK
 from motiontool.core.plane cimport Area, Plane, address, copy_area, fetch_next_row
@@ -34,23 +37,14 @@ def predict_plane(Plane target not None, Plane reference not None, const Row[::1
         for i in range(rows.shape[0]):
             row = &rows[i]
             if not is_sound(row, target.width << shift_x, target.height << shift_y, far):
-                raise InputError(
-                    f"The {row.w}x{row.h} block at ({row.x}, {row.y}) with vector ({row.dx:g}, {row.dy:g}) "
-                    "does not fit the picture. Use the field with the frames that it was estimated on."
-                )
+                refuse(row)
             x, y = ceil_shift(row.x, shift_x), ceil_shift(row.y, shift_y)
             w, h = ceil_shift(row.x + row.w, shift_x) - x, ceil_shift(row.y + row.h, shift_y) - y
             fetch_next_row(target, x, y + h, h)
             if current is not None:
                 fetch_next_row(current, x, y, h)
             fetch_next_row(reference, x, y + 2 * h, h)
-            if interpolator is not None:
-                source = interpolator.predict(8 * x + <int>(8 * row.dx), 8 * y + <int>(8 * row.dy), w, h, &buffer)
-            else:
-                source = chroma_block(
-                    reference, 16 * x + (<int>(16 * row.dx) >> shift_x),
-                    16 * y + (<int>(16 * row.dy) >> shift_y), w, h, &buffer
-                )
+            source = moved(reference, interpolator, row, x, y, w, h, shift_x, shift_y, &buffer)
             block = address(target, x, y)
             if average:
                 target.kernels.average(block, target.stride, block, target.stride, source.data, source.stride, w, h)
@@ -62,6 +56,76 @@ def predict_plane(Plane target not None, Plane reference not None, const Row[::1
                 error_at_rest += 0 if interpolator is None else band_error(current, reference, measured, finished)
                 measured = finished
     return error, error_at_rest
+
+
+# For each side, the sine-squared window of twice that length, in 256ths and never 0.
+cdef int[MT_MAX_BLOCK + 1][2 * MT_MAX_BLOCK] WINDOWS
+cdef int side, place
+for side in range(1, MT_MAX_BLOCK + 1):
+    for place in range(2 * side):
+        WINDOWS[side][place] = max(<int>(256 * sin(M_PI * (place + 0.5) / (2 * side)) ** 2 + 0.5), 1)
+
+
+def overlap_plane(Plane target not None, dict references, const Row[::1] rows, const uint8_t[::1] halves, filter, shift):
+    """Each block predicts an area of twice its sides, and every sample is the weighted mean of what reaches it.
+
+    `halves` marks the rows of bi-predicted blocks, which weigh half as much.
+    """
+    if halves.shape[0] != rows.shape[0]:
+        raise ValueError("Each row needs a mark.")
+    totals = np.zeros((2, target.height, target.width), np.int64)
+    cdef int64_t[:, ::1] sums = totals[0], weights = totals[1]
+    cdef int shift_x = shift[0], shift_y = shift[1], ref, x, y, w, h, left, top, cols, lines, line, col, down, weight
+    cdef double far = 2 * MAX_SIDE
+    cdef Plane reference
+    cdef Interpolator interpolator
+    cdef Buffer buffer
+    cdef Area source
+    cdef const uint8_t *samples
+    cdef Py_ssize_t i
+    for ref, reference in references.items():
+        target.require_same_format(reference)
+        interpolator = None if filter is None else Interpolator(reference, filter)
+        with nogil:
+            for i in range(rows.shape[0]):
+                row = &rows[i]
+                if not is_sound(row, target.width << shift_x, target.height << shift_y, far):
+                    refuse(row)
+                x, y = ceil_shift(row.x, shift_x), ceil_shift(row.y, shift_y)
+                w, h = ceil_shift(row.x + row.w, shift_x) - x, ceil_shift(row.y + row.h, shift_y) - y
+                x, y = x - w // 2, y - h // 2
+                for quarter in range(4 if row.ref == ref else 0):
+                    left, top = max(x + (quarter & 1) * w, 0), max(y + (quarter >> 1) * h, 0)
+                    cols = min(x + ((quarter & 1) + 1) * w, target.width) - left
+                    lines = min(y + ((quarter >> 1) + 1) * h, target.height) - top
+                    if cols <= 0 or lines <= 0:
+                        continue
+                    source = moved(reference, interpolator, row, left, top, cols, lines, shift_x, shift_y, &buffer)
+                    for line in range(lines):
+                        samples, down = source.data + line * source.stride, WINDOWS[h][top + line - y] * (2 - halves[i])
+                        for col in range(cols):
+                            weight = down * WINDOWS[w][left + col - x]
+                            weights[top + line, left + col] += weight
+                            sums[top + line, left + col] += <int64_t>weight * (
+                                samples[col] if target.sample_bytes == 1 else (<const uint16_t *>samples)[col]
+                            )
+    target.array[...] = (totals[0] + totals[1] // 2) // np.maximum(totals[1], 1)
+
+
+cdef inline Area moved(Plane reference, Interpolator interpolator, const Row *row, int x, int y, int w, int h,
+                       int shift_x, int shift_y, Buffer *buffer) noexcept nogil:
+    if interpolator is not None:
+        return interpolator.predict(8 * x + <int>(8 * row.dx), 8 * y + <int>(8 * row.dy), w, h, buffer)
+    return chroma_block(
+        reference, 16 * x + (<int>(16 * row.dx) >> shift_x), 16 * y + (<int>(16 * row.dy) >> shift_y), w, h, buffer
+    )
+
+
+cdef int refuse(const Row *row) except -1 with gil:
+    raise InputError(
+        f"The {row.w}x{row.h} block at ({row.x}, {row.y}) with vector ({row.dx:g}, {row.dy:g}) "
+        "does not fit the picture. Use the field with the frames that it was estimated on."
+    )
 
 
 cdef inline int64_t band_error(Plane a, Plane b, int top, int bottom) noexcept nogil:

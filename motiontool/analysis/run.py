@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import IO, Any
 
-from motiontool.analysis.estimator import Estimator, Step
+from motiontool.analysis.estimator import Estimator, FlowMaker, Step
 from motiontool.analysis.outputs import DEFAULT_OUTPUTS, OUTPUTS, Run, Writer
 from motiontool.analysis.pipeline import FrameResult, checked_steps, require_length, result_of
 from motiontool.analysis.sources import open_fields
@@ -28,8 +28,10 @@ def run_estimate(
     threads: int = 1,
     repeat: int = 1,
     on_frame: Callable[[], object] = lambda: None,
+    flow_of: FlowMaker = Step.block_flow,
+    further: dict[str, Any] | None = None,
 ) -> dict[str, Any]:
-    """Returns the summary. `echo` names one output to send to a stream as well.
+    """Returns the summary. `echo` names one output to send to a stream as well, and `further` joins the summary.
 
     With `repeat`, the search runs that many times, and its time is their median.
     """
@@ -45,7 +47,7 @@ def run_estimate(
         writers: list[Writer] = []
         finishers: list[Callable[[], object]] = []
         if results:
-            run = Run(sequence, source, results.create, finishers, stack)
+            run = Run(sequence, source, results.create, finishers, stack, flow_of)
             writers += [OUTPUTS[name](run) for name in OUTPUTS if name in write]
         if echo:
             printer = OUTPUTS[echo[0]](Run(sequence, source, lambda _: echo[1], finishers, stack))
@@ -72,7 +74,7 @@ def run_estimate(
                 record(outcome)
         for finish in finishers:
             finish()
-        figures = summary.as_dict(results.files if results else [], other_times)
+        figures = summary.as_dict(results.files if results else [], other_times) | (further or {})
         if results:
             results.commit(figures)
         return figures

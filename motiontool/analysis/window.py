@@ -2,17 +2,18 @@
 
 from collections import deque
 from collections.abc import Collection, Iterable, Iterator
+from typing import TypeVar
 
-from motiontool.core.frame import Frame
+Item = TypeVar("Item")
 
 
-def with_neighbours(frames: Iterable[Frame], offsets: Collection[int]) -> Iterator[tuple[Frame, dict[int, Frame]]]:
+def with_neighbours(frames: Iterable[Item], offsets: Collection[int]) -> Iterator[tuple[Item, dict[int, Item]]]:
     """Each frame, with those of the frames at `offsets` from it that exist."""
     behind, ahead = -min([0, *offsets]), max([0, *offsets])
-    past: deque[Frame] = deque(maxlen=behind)
-    future: deque[Frame] = deque()
+    past: deque[Item] = deque(maxlen=behind)
+    future: deque[Item] = deque()
 
-    def advance() -> tuple[Frame, dict[int, Frame]]:
+    def advance() -> tuple[Item, dict[int, Item]]:
         frame = future.popleft()
         neighbours = {
             offset: past[offset] if offset < 0 else future[offset - 1]

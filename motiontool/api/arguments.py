@@ -9,7 +9,7 @@ import numpy as np
 
 from motiontool.core.frame import Frame, Samples, as_frame
 from motiontool.core.settings import MAX_OFFSET
-from motiontool.errors import InputError
+from motiontool.errors import InputError, InputTypeError
 from motiontool.io.clips.colour import from_rgb
 
 References: TypeAlias = "Samples | Frame | Mapping[int, Samples] | Mapping[int, Frame]"
@@ -38,6 +38,11 @@ def references_of(given: References, main: int, depth: int | None) -> dict[int, 
         )
     offsets = sorted(given, key=lambda offset: (offset != main, abs(offset), offset))
     return dict(zip(offsets, alike((given[offset] for offset in offsets), depth), strict=True))
+
+
+def require_frames(frames: object) -> None:
+    if isinstance(frames, str) or not isinstance(frames, Iterable):
+        raise InputTypeError(f"Expected frames, but got {type(frames).__name__}. Use open_sequence() on a file.")
 
 
 def alike(pictures: Iterable[Frame | Samples], depth: int | None) -> Iterator[Frame]:

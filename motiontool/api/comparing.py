@@ -27,7 +27,7 @@ from motiontool.io.clips.sequence import Location, Sequence, open_sequence
 from motiontool.io.clips.source import DEFAULT_RATE, ClipInfo
 from motiontool.io.clips.y4m import Y4mWriter
 from motiontool.io.results.folder import ResultFolder
-from motiontool.reports import report, tables
+from motiontool.reports import markup, report, tables
 from motiontool.reports.comparison import TITLE, comparison_sections
 from motiontool.search.spec import ALIASES
 
@@ -59,7 +59,8 @@ class Comparison:
         sections = comparison_sections(self._jobs, self._rows)
         with ResultFolder(Path(folder), "compare", self._plan.inputs) as results:
             write_tables(results, self._jobs, self._rows)
-            results.add(tables.markup_files(tables.full_comparison_table(self._rows), tables.MARKUP))
+            forms = tables.full_comparison_table(self._rows), tables.paper_comparison(self._rows)
+            results.add(markup.markup_files(*forms, markup.MARKUP))
             try:
                 results.add(report.report_files(TITLE, sections, map(report.draw, report.plots_of(sections)), summary))
             except OSError:
@@ -70,10 +71,10 @@ class Comparison:
             results.commit(summary | {"files": results.files})
 
     def __repr__(self) -> str:
-        return tables.plain(tables.full_comparison_table(self._rows))
+        return markup.plain(tables.full_comparison_table(self._rows))
 
     def _repr_html_(self) -> str:
-        return tables.html(tables.full_comparison_table(self._rows))
+        return markup.html(tables.full_comparison_table(self._rows))
 
 
 def compare(
@@ -81,6 +82,7 @@ def compare(
     specs: str | Iterable[str] = (),
     *,
     repeat: int = 1,
+    interpolate: bool = False,
     vectors: Location | Iterable[Location] = (),
     vector_unit: float | None = None,
     vector_columns: str | None = None,
@@ -92,7 +94,7 @@ def compare(
 
     `inputs` is a clip, a list of clips, or a dict of clips by name. A clip is a path, a folder, an experiment file, or
     frames in memory. The keywords are the input and search options; a list of values runs every search with each.
-    `vectors` names files of vectors to score beside the searches.
+    `vectors` names files of vectors to score beside the searches. `interpolate` adds the column psnr_y_interpolated.
     """
     if not isinstance(repeat, int) or repeat < 1:
         raise InputError(f"repeat cannot be {repeat!r}. Give a whole number from 1.")
@@ -111,7 +113,7 @@ def compare(
         for number, job in enumerate(jobs):
             job.folder = scratch / str(number)
             with open_sequence(job.clip.sequence.name, **job.clip.reading) as sequence:
-                job.summary = estimate_job(sequence, job.spec, job.folder, repeat)
+                job.summary = estimate_job(sequence, job.spec, job.folder, repeat, interpolates=interpolate)
     except BaseException:
         shutil.rmtree(scratch, ignore_errors=True)
         raise

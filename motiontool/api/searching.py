@@ -13,7 +13,7 @@ from motiontool.analysis.compensation import predict_frame
 from motiontool.analysis.estimator import Estimator, Step
 from motiontool.analysis.pipeline import FrameResult, result_of
 from motiontool.analysis.sources import open_fields
-from motiontool.api.arguments import alike, is_rgb, references_of, to_frame
+from motiontool.api.arguments import alike, is_rgb, references_of, require_frames, to_frame
 from motiontool.core.field import Field
 from motiontool.core.frame import Frame, Samples
 from motiontool.core.settings import SearchOptions
@@ -77,7 +77,7 @@ def compensate(
     if is_rgb(given):  # Each channel moves as luma does.
         channels = ({ref: pictures[ref][..., number] for ref in pictures} for number in range(given.shape[2]))
         return np.stack([compensate(planes, field) for planes in channels], axis=-1)
-    prediction = predict_frame(references, table, frame.index - offset, field.filter)
+    prediction = predict_frame(references, table, frame.index - offset, field.filter, field.obmc)
     return prediction if isinstance(given, Frame) else prediction.y
 
 
@@ -93,8 +93,7 @@ def analyze(
 
     `frames` is a sequence from `open_sequence`, or any iterable of frames or arrays.
     """
-    if isinstance(frames, str) or not isinstance(frames, Iterable):
-        raise InputTypeError(f"Expected frames, but got {type(frames).__name__}. Use open_sequence() on a file.")
+    require_frames(frames)
     spec = parse_spec(algorithm, options)
     if spec.outside and isinstance(frames, Sequence):
         return _results(_stream_steps(frames, spec))

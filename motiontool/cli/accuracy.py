@@ -27,7 +27,8 @@ from motiontool.io.clips.sequence import open_sequence
     metavar="FILE.flo",
     help="The true flow from CURRENT into REFERENCE, or a folder from synth --flow.",
 )
-@shared.algorithm_option
+@shared.algorithm_option()
+@shared.dense_option
 @shared.print_option("table", "json")
 @shared.search_options()
 @shared.vector_options("Judge these vectors, and search nothing.")
@@ -40,6 +41,7 @@ def command(
     reference: str,
     truth: Path,
     algorithm: str,
+    dense: bool,
     printing: str,
     options: dict[str, Any],
     outside: dict[str, Any],
@@ -64,9 +66,10 @@ def command(
         for clip in clips:
             announce(clip, quiet)
         source = stack.enter_context(open_fields(spec, clips[0], threads))
-        figures = (
-            measure_accuracy(clips[0], None if is_one_clip else clips[1], truth, source).as_dict() | source.figures
+        accuracy = measure_accuracy(
+            clips[0], None if is_one_clip else clips[1], truth, source, shared.flow_maker(dense)
         )
+        figures = accuracy.as_dict() | source.figures | {"dense": dense}
     if printing == "json":
         print_json({**figures, "settings": source.spec.as_dict()})
         return

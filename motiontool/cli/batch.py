@@ -18,10 +18,11 @@ from motiontool.experiments.batch import Job, Where, Work, run_batch
 from motiontool.experiments.plan import Plan
 from motiontool.experiments.runner import Failure, failure_of, run_locally
 from motiontool.io.results.folder import ResultFolder
-from motiontool.reports import tables
 from motiontool.reports.content import Section
+from motiontool.reports.latex import latex
+from motiontool.reports.markup import markdown
 from motiontool.reports.report import draw, plots_of, report_files
-from motiontool.reports.tables import MARKUP
+from motiontool.reports.text_table import PaperTable, TextTable
 
 
 def batch_options(default_searches: str) -> shared.Decorator:
@@ -33,7 +34,8 @@ def batch_options(default_searches: str) -> shared.Decorator:
             "algorithms",
             multiple=True,
             metavar="SPEC,...",
-            help=f"The searches, or all. The first is the yardstick.  [default: {default_searches}]",
+            help=f"The searches, or all. The others are measured against the first. {shared.SPEC_HELP}  "
+            f"[default: {default_searches}]",
         ),
         click.option(
             "--jobs",
@@ -86,7 +88,7 @@ def add_report(
     try:
         content = sections()
         tasks = [partial(draw, plot) for plot in plots_of(content)]
-        is_many = workers > 1 and len(tasks) > 4
+        is_many = workers > 1 and len(tasks) > 6
         drawn = dict(run_locally(tasks, workers) if is_many else enumerate(task() for task in tasks))
         if failure := next((outcome for outcome in drawn.values() if isinstance(outcome, Failure)), None):
             return failure
@@ -98,9 +100,11 @@ def add_report(
     return None
 
 
-def show(table: tables.TextTable, printing: str) -> None:
-    if printing in MARKUP:
-        click.echo(MARKUP[printing][1](table), nl=False)
+def show(table: TextTable, paper: PaperTable | None, printing: str) -> None:
+    if printing == "markdown":
+        click.echo(markdown(table), nl=False)
+    elif printing == "latex":
+        click.echo(latex(paper) if paper and table.rows else "", nl=False)
     elif table.rows:
         print_table(table.rows, table.header, numeric=table.numeric, grouped=True)
         if table.note:

@@ -15,7 +15,8 @@ from motiontool.experiments.compare import CLASSICS, estimate_job, results_of, w
 from motiontool.experiments.plan import make_plan
 from motiontool.io.results.folder import ResultFolder
 from motiontool.reports.comparison import TITLE, comparison_sections
-from motiontool.reports.tables import MARKUP, full_comparison_table, markup_files
+from motiontool.reports.markup import MARKUP, MARKUP_NAMES, markup_files
+from motiontool.reports.tables import full_comparison_table, paper_comparison
 
 EXTRAS = ("report", *MARKUP)
 
@@ -29,6 +30,7 @@ EXTRAS = ("report", *MARKUP)
     metavar="N",
     help="Time each job N times, and give the median and the spread.",
 )
+@click.option("--interpolate", is_flag=True, help="Also give each search's PSNR in `interpolate --measure`.")
 @click.option("-o", "--output", type=Path, metavar="DIR", help="Folder for the results. Without it, only print.")
 @click.option(
     "--write",
@@ -48,6 +50,7 @@ def command(
     scheduler: str | None,
     resume: bool,
     repeat: int,
+    interpolate: bool,
     output: Path | None,
     write: str | None,
     printing: str,
@@ -66,20 +69,23 @@ def command(
         raise click.UsageError("--resume and --write need a folder. Add -o DIR.")
     extras = EXTRAS if write is None else shared.names_from(write, (*EXTRAS, "vectors", "none"), "--write")
     plan = make_plan(inputs, algorithms, [CLASSICS], reading, options, plugins, None, shared.vector_requests(outside))
-    jobs, work = jobs_in(plan), partial(estimate_job, repeat=repeat, keeps_vectors="vectors" in extras)
+    jobs, work = (
+        jobs_in(plan),
+        partial(estimate_job, repeat=repeat, keeps_vectors="vectors" in extras, interpolates=interpolate),
+    )
     report_failure = None
     with ResultFolder(output, "compare", plan.inputs) if output else nullcontext() as folder:
         if folder:
-            folder.check_names("results.csv", "frames.csv", "checksums.csv", "report.html", "results.md", "results.tex")
+            folder.check_names("results.csv", "frames.csv", "checksums.csv", "report.html", *MARKUP_NAMES)
         run_jobs(jobs, work, plan, output, Where(workers, scheduler), resume, quiet)
         results = results_of(jobs, plan)
-        table = full_comparison_table(results)
+        table, paper = full_comparison_table(results), paper_comparison(results)
         summary = summary_of("compare", plan, jobs, (result._asdict() for result in results))
         if folder and may_replace(folder, jobs):
             write_tables(folder, jobs, results)
             if "vectors" in extras:
                 summary["vectors"] = write_vectors(folder, plan, jobs)
-            folder.add(markup_files(table, extras))
+            folder.add(markup_files(table, paper, extras))
             if "report" in extras:
                 sections = partial(comparison_sections, jobs, results)
                 report_failure = add_report(folder, TITLE, sections, summary, workers)
@@ -88,6 +94,6 @@ def command(
     if printing == "json":
         print_json(summary)
     else:
-        show(table, printing)
+        show(table, paper, printing)
     note_files(summary["files"], output, quiet)
     exit_on_failures(jobs, report_failure)

@@ -12,10 +12,10 @@ from motiontool.cli.console import Progress, announce, note
 from motiontool.core.settings import FILTERS, OPTIONS
 from motiontool.errors import warn
 from motiontool.experiments.vector_files import specs_of
-from motiontool.io.clips.clip_writer import clip_writer
+from motiontool.io.clips.clip_writer import OUTPUT_HELP, clip_writer
 from motiontool.io.clips.sequence import open_sequence
 
-SETTINGS = ("block", "distance", "refs")
+SETTINGS = ("block", "distance", "refs", "obmc")
 
 
 @click.command(
@@ -30,7 +30,7 @@ SETTINGS = ("block", "distance", "refs")
     type=Path,
     required=True,
     metavar="FILE",
-    help="A .y4m or .yuv file, or - for standard output.",
+    help=OUTPUT_HELP,
 )
 @click.option(
     "--filter",
@@ -71,9 +71,11 @@ def command(
             Progress(sequence.count, quiet) as progress,
         ):
             for frame, references, estimate in fields.steps(sequence):
-                write(
-                    predict_frame(references, estimate.table, frame.index, estimate.field.filter) if estimate else frame
-                )
+                if estimate:
+                    frame = predict_frame(
+                        references, estimate.table, frame.index, estimate.field.filter, estimate.field.obmc
+                    )
+                write(frame)
                 progress.advance()
     if missing := 100 - fields.figures["given_percent"]:
         warn(f"{files[0].path} has no vector for {missing:.3g}% of the picture, which is predicted at rest.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -68,22 +68,49 @@ def _print_rich_table(
     rows: Sequence[Sequence[str]], header: Sequence[str], title: str, numeric: Collection[int], grouped: bool
 ) -> None:
     from rich import box
+    from rich.cells import cell_len
     from rich.console import Console
     from rich.table import Table
 
-    console = Console(markup=False, emoji=False, highlight=False)
-    table = Table(box=box.ROUNDED, show_header=bool(header), border_style="dim")
-    for number, name in enumerate(header or [""] * len(rows[0])):
-        justify: Any = "right" if number in numeric else "left"
-        table.add_column(name, justify=justify, style="cyan" if number == 0 else None, overflow="fold")
-    for number, row in enumerate(rows):
-        continues = grouped and number > 0 and row[0] == rows[number - 1][0]
-        if grouped and number > 0 and not continues:
-            table.add_section()
-        table.add_row("" if continues else row[0], *row[1:])
+    console, names = Console(markup=False, emoji=False, highlight=False), header or [""] * len(rows[0])
     if title:
         console.print(title, style="bold")
-    console.print(table)
+    # Cells wrap at their spaces only, so a column is at least as wide as its longest word.
+    least = [max(map(cell_len, " ".join(column).split()), default=0) for column in zip(names, *rows, strict=True)]
+    unwrapped = [
+        max(width, *map(cell_len, column)) for width, column in zip(least, zip(*rows, strict=True), strict=True)
+    ]
+    is_tight = sum(unwrapped if numeric else least) + 3 * len(least) + 1 > console.width
+    for columns in _runs_of_columns(least, min(numeric, default=len(least)), console.width):
+        table = Table(box=box.ROUNDED, show_header=bool(header), border_style="dim", padding=(0, 1 - is_tight))
+        wanted = [max(cell_len(row[number]) for row in (names, *rows)) for number in columns]
+        spare = console.width - 1 - (3 - 2 * is_tight) * len(columns) - sum(least[number] for number in columns)
+        for number, width in zip(columns, wanted, strict=True):
+            more = min(width - least[number], max(spare, 0))
+            justify: Any = "right" if number in numeric else "left"
+            table.add_column(
+                names[number], justify=justify, style=None if number else "cyan", width=least[number] + more
+            )
+            spare -= more
+        for number, row in enumerate(rows):
+            continues = grouped and number > 0 and row[0] == rows[number - 1][0]
+            if grouped and number > 0 and not continues:
+                table.add_section()
+            table.add_row(*("" if continues and not column else row[column] for column in columns))
+        if spare < 0:  # A single word is wider than the terminal.
+            console.width -= spare
+        console.print(table)
+
+
+def _runs_of_columns(widths: Sequence[int], labels: int, room: int) -> Iterator[list[int]]:
+    """A table that is too wide goes on below, with its first `labels` columns again."""
+    run = list(range(labels))
+    for number in range(labels, len(widths)):
+        if len(run) > labels and 1 + sum(widths[column] + 1 for column in (*run, number)) > room:
+            yield run
+            run = list(range(labels))
+        run.append(number)
+    yield run
 
 
 def decibels(value: float | None) -> str:

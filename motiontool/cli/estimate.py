@@ -17,13 +17,14 @@ from motiontool.search.spec import Spec
 
 @click.command("estimate", epilog=shared.example("motiontool estimate foreman_qcif.yuv -a ds -o out"))
 @shared.pictures_argument
-@shared.algorithm_option
+@shared.algorithm_option()
 @click.option("-o", "--output", type=Path, metavar="DIR", help="Folder for the results. Without it, only print.")
 @click.option(
     "--write",
     metavar="LIST",
     help=f"Files to write beside summary.json, from: {', '.join(OUTPUTS)}.  [default: {','.join(DEFAULT_OUTPUTS)}]",
 )
+@shared.dense_option
 @shared.print_option("table", "json", "frames", "vectors")
 @shared.search_options()
 @shared.vector_options("Score these vectors, and search nothing: a table, an export, a folder of .flo or a coded clip.")
@@ -36,6 +37,7 @@ def command(
     algorithm: str,
     output: Path | None,
     write: str | None,
+    dense: bool,
     printing: str,
     options: dict[str, Any],
     outside: dict[str, Any],
@@ -52,6 +54,8 @@ def command(
     if write is not None and output is None:
         raise click.UsageError("--write needs a folder to write to. Add -o DIR.")
     outputs = DEFAULT_OUTPUTS if write is None else shared.names_from(write, OUTPUTS, "--write")
+    if dense and "flo" not in outputs:
+        raise click.UsageError("--dense changes only the .flo files. Add -o DIR --write flo.")
     spec = shared.single_spec(algorithm, options, outside)
     echo = (printing, sys.stdout.buffer) if printing in OUTPUTS else None
     with open_sequence(source, **reading) as sequence:
@@ -65,6 +69,7 @@ def command(
                 echo=echo,
                 threads=threads,
                 on_frame=progress.advance,
+                flow_of=shared.flow_maker(dense),
             )
     if printing == "json":
         print_json(summary)
@@ -93,12 +98,12 @@ def _closing_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
         (True, "Without compensation", f"{decibels(summary['psnr_y_zero_mean'])} dB"),
         (given >= 0, "Vectors given for", f"{given:.2f}% of the picture"),
         (inferred, "Reference inferred for", f"{inferred:.2f}% of the vectors"),
-        (points >= 0, "Points a block", f"{points:.2f}"),
-        (fine >= 0 and summary["settings"]["precision"] > 1, "Sub-pixel points a block", f"{fine:.2f}"),
-        (extra > 0, "Extra points a block", f"{extra:.2f}"),
-        (True, "Vector bits a frame", f"{summary['mv_bits']:.0f}"),
+        (points >= 0, "Points per block", f"{points:.2f}"),
+        (fine >= 0 and summary["settings"]["precision"] > 1, "Sub-pixel points per block", f"{fine:.2f}"),
+        (extra > 0, "Extra points per block", f"{extra:.2f}"),
+        (True, "Vector bits per frame", f"{summary['mv_bits']:.0f}"),
         (cuts, "Cuts at frames", ", ".join(map(str, cuts))),
-        (milliseconds >= 0, "Search time a frame", f"{milliseconds:.2f} ms{uncompiled}"),
+        (milliseconds >= 0, "Search time per frame", f"{milliseconds:.2f} ms{uncompiled}"),
         (True, "Total time", f"{timing['total_seconds']:.2f} s"),
     ]
     return [(name, text) for applies, name, text in rows if applies]

@@ -5,32 +5,25 @@ from __future__ import annotations
 import importlib
 import sys
 import warnings
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
 import click
 
-from motiontool.cli import ending
+from motiontool.cli import ending, hints
 from motiontool.cli.streams import flush_or_discard_output, set_up_output
-from motiontool.errors import InputError, InputWarning, MachineError, machine_fault, suggest, warn
+from motiontool.errors import InputError, InputWarning, MachineError, machine_fault, suggest
 from motiontool.io import interrupts
 from motiontool.version import __version__
 
-COMMANDS = (
-    "estimate",
-    "compare",
-    "check",
-    "rd",
-    "accuracy",
-    "compensate",
-    "psnr",
-    "render",
-    "info",
-    "algorithms",
-    "synth",
-)
+GROUPS = {
+    "Find and show motion": ("estimate", "describe", "render"),
+    "Judge searches": ("compare", "rd", "accuracy", "check"),
+    "Make clips": ("compensate", "interpolate", "synth"),
+    "Look things up": ("info", "psnr", "algorithms"),
+}
+COMMANDS = tuple(name for names in GROUPS.values() for name in names)
 
 
 class Commands(click.Group):
@@ -45,14 +38,24 @@ class Commands(click.Group):
                 return None
             ctx.fail(f"No such command '{cmd_name}'. {suggest(cmd_name, COMMANDS)}")
         command: click.Command = importlib.import_module(f"motiontool.cli.{cmd_name}").command
+        if ctx.resilient_parsing:
+            hints.add_completions(command)
         return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, COMMANDS))
+        for title, names in GROUPS.items():
+            commands = filter(None, (self.get_command(ctx, name) for name in names))
+            with formatter.section(title):
+                formatter.write_dl([(f"{item.name:{width}}", item.get_short_help_str(80)) for item in commands])
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
         name, command, rest = super().resolve_command(ctx, args)
-        if command:
-            _warn_of_repeats(click.Context(command, ctx), rest)
+        if command and not ctx.resilient_parsing:
+            hints.refuse_split_lists(context := click.Context(command, ctx, name), rest)
+            hints.warn_of_repeats(context, rest)
         return name, command, rest
 
     def make_context(self, *args: Any, **keywords: Any) -> click.Context:
@@ -64,14 +67,6 @@ class Commands(click.Group):
             warnings.simplefilter("default", InputWarning)
             warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
             return super().invoke(ctx)
-
-
-def _warn_of_repeats(context: click.Context, arguments: list[str]) -> None:
-    with suppress(click.UsageError):
-        _, _, given = context.command.make_parser(context).parse_args(list(arguments))
-        for option, count in Counter(given).items():
-            if count > 1 and isinstance(option, click.Option) and not (option.multiple or option.is_flag):
-                warn(f"{option.opts[-1]} is given {count} times, and only the last counts.")
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from motiontool.cli.hints import warn_of_unchosen
 from motiontool.core.outside import Outside
 from motiontool.core.settings import OPTIONS
 from motiontool.errors import suggest, warn
@@ -18,13 +19,14 @@ from motiontool.search.registry import plugins_loaded
 from motiontool.search.spec import Spec, parse_spec
 
 if TYPE_CHECKING:
+    from motiontool.analysis.estimator import FlowMaker
     from motiontool.search.plugins.source import PluginSource
 
 Plugins = tuple["PluginSource", ...]
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
 
-OUTSIDE_OPTIONS = ("block", "distance", "filter", "refs", "cost", "mpc_threshold")
+OUTSIDE_OPTIONS = ("block", "distance", "filter", "refs", "cost", "mpc_threshold", "obmc")
 SHORT_FLAGS = {"block": ["-b"], "range": ["-r"]}
 
 
@@ -159,7 +161,7 @@ def single_spec(algorithm: str, options: dict[str, Any], outside: dict[str, Any]
 
 
 def _load_plugins(context: click.Context, _option: click.Parameter, paths: tuple[Path, ...]) -> Plugins:
-    if not paths:
+    if not paths or context.resilient_parsing:
         return ()
     from motiontool.search.plugins.source import read_plugin
 
@@ -170,26 +172,52 @@ def _load_plugins(context: click.Context, _option: click.Parameter, paths: tuple
 
 SEARCH_NAMES = ", ".join(entry.name for entry in BUILT_IN)
 
-algorithm_option = click.option(
-    "-a",
-    "--algorithm",
-    metavar="SPEC",
-    default="fs",
-    show_default=True,
-    help=f"The search, with any overrides, as in arps:zmp=1:range=15. One of: {SEARCH_NAMES}. "
-    "stream takes the vectors that are coded in the clip.",
-)
-plugin_option = click.option(
-    "--plugin",
-    "plugins",
-    type=Path,
-    multiple=True,
-    metavar="FILE.py",
-    callback=_load_plugins,
-    help="A file with searches of your own. May be repeated.",
-)
+SPEC_HELP = "A SPEC is a search's name, followed by any settings of its own after colons, as in arps:zmp=1:range=15."
+
+
+def algorithm_option(default: str = "fs") -> Decorator:
+    return click.option(
+        "-a",
+        "--algorithm",
+        metavar="SPEC",
+        default=default,
+        show_default=True,
+        help=f"The search. {SPEC_HELP} The names are {SEARCH_NAMES}."
+        + " stream takes the vectors that are coded in the clip." * (default == "fs"),
+    )
+
+
+def plugin_option(command: Command) -> Command:
+    @functools.wraps(command)
+    def checked(**values: Any) -> Any:
+        if values["plugins"]:
+            warn_of_unchosen(values)
+        return command(**values)
+
+    return click.option(
+        "--plugin",
+        "plugins",
+        type=Path,
+        multiple=True,
+        metavar="FILE.py",
+        callback=_load_plugins,
+        help="A file with searches of your own. May be repeated.",
+    )(checked)
+
+
+dense_option = click.option("--dense", is_flag=True, help="Refine the blocks' vectors into one for each pixel.")
 pictures_argument = click.argument("source", metavar="INPUT...", nargs=-1, required=True)
 quiet_option = click.option("-q", "--quiet", is_flag=True, help="No progress bar and no notes.")
+
+
+def flow_maker(dense: bool) -> FlowMaker:
+    if not dense:
+        from motiontool.analysis.estimator import Step
+
+        return Step.block_flow
+    from motiontool.motion.dense import dense_flow_of
+
+    return dense_flow_of
 
 
 def available_cores() -> int:

@@ -1,9 +1,12 @@
 from __future__ import annotations
 
 import heapq
+import math
 import re
-from collections.abc import Iterator
-from contextlib import ExitStack
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, closing
+from functools import partial
 from itertools import chain, groupby, islice
 from pathlib import Path
 from typing import Any
@@ -16,35 +19,50 @@ from motiontool.cli import options as shared
 from motiontool.cli.console import Progress, announce, note
 from motiontool.errors import InputError
 from motiontool.experiments.vector_files import specs_of
-from motiontool.io.clips.picture_writer import holds_one_picture, picture_writer
+from motiontool.io.clips.picture_writer import PICTURES_HELP, holds_one_picture, picture_writer
 from motiontool.io.clips.sequence import Sequence, open_sequence
+from motiontool.motion.description import moments_of
 from motiontool.search.spec import Spec, parse_spec
 from motiontool.views.frame_view import FrameView, views_of
 from motiontool.views.overlays import VIEWS, Painter
+from motiontool.views.scene_views import SCENE_VIEWS, ScenePainter
 from motiontool.views.trace import trace_view
 
 MAX_PICTURE_SIDE = 16384
+# A frame's number, and what draws it.
+Page = tuple[int, Callable[[], Any]]
 
 
 @click.command(
     "render", epilog=shared.example("motiontool render foreman_qcif.yuv -a ds --view panel --frame 3 -o panel.png")
 )
 @shared.pictures_argument
-@shared.algorithm_option
+@shared.algorithm_option()
 @click.option(
     "--view",
-    type=click.Choice([*VIEWS, "trace", "difference"]),
+    type=click.Choice([*VIEWS, "trace", "difference", *SCENE_VIEWS]),
     default="arrows",
     show_default=True,
     help="What to draw.",
 )
-@click.option("--frame", type=int, metavar="N", help="Draw only this frame.  [default: all; for one PNG the first]")
+@click.option(
+    "--frame",
+    type=int,
+    metavar="N",
+    help="Draw only this frame.  [default: all; for one PNG the first, or in camera the last]",
+)
 @click.option("--at", metavar="X,Y", help="A pixel of the block that the trace follows.  [default: the centre]")
 @click.option("--diagnostic", metavar="NAME", help="The array that the view classes shows.  [default: the first]")
 @click.option("--zoom", type=click.IntRange(1, 32), metavar="N", help="Enlarge N times.  [default: to suit the size]")
 @click.option(
-    "-o", "--output", type=Path, required=True, metavar="FILE", help="name.png, name%03d.png, name.gif or name.y4m."
+    "--scale",
+    type=click.FloatRange(0, 1000, min_open=True),
+    metavar="TIMES",
+    help="Draw arrows this many times as long.  [default: 1, or more where the motion is tiny]",
 )
+@click.option("--bare", is_flag=True, help="Only the picture: no frame, caption or key.")
+@shared.dense_option
+@click.option("-o", "--output", type=Path, required=True, metavar="FILE", help=PICTURES_HELP)
 @shared.search_options()
 @shared.vector_options("Show these vectors, and search nothing.")
 @shared.input_options
@@ -59,6 +77,9 @@ def command(
     at: str | None,
     diagnostic: str | None,
     zoom: int | None,
+    scale: float | None,
+    bare: bool,
+    dense: bool,
     output: Path,
     options: dict[str, Any],
     outside: dict[str, Any],
@@ -69,43 +90,75 @@ def command(
 ) -> None:
     """Draw the motion as pictures.
 
-    classes shows CATME's classes, CAST's regions or a plug-in's diagnostics. panel sets arrows, prediction, flow and
-    residual side by side. trace numbers the points that one block's search visited, over its cost surface.
-    difference shows where two fields differ: two searches in -a, two files, or a search and a file.
+    panel sets the main views side by side. classes shows CATME's classes, CAST's regions or a plug-in's diagnostics.
+    trace numbers the points that one block's search visited, with their costs. difference shows where two fields
+    differ: two searches in -a, two files, or a search and a file. moving and camera show what `describe` finds.
     """
+    if view in SCENE_VIEWS and (shared.names_search() or options or outside):
+        raise click.UsageError(f"The view {view} shows what `describe` finds, and takes no search and no vectors.")
     specs = (
         _compared(algorithm, options, outside) if view == "difference" else [_shown(algorithm, options, outside, view)]
     )
     if at and view != "trace":
         raise click.UsageError("--at picks the block of a trace. Add --view trace.")
+    if dense and view not in ("flow", "panel"):
+        raise click.UsageError("--dense shows in the views flow and panel. Add --view flow.")
+    if scale is not None and math.isnan(scale):
+        raise click.UsageError("--scale cannot be nan. Give a positive number.")
     with ExitStack() as stack:
         sequence = stack.enter_context(open_sequence(source, **reading))
         announce(sequence, quiet)
-        if zoom and zoom > 1 and zoom * max(sequence.size) > MAX_PICTURE_SIDE // 2:
+        if zoom and zoom > 1 and zoom * max(sequence.size) > MAX_PICTURE_SIDE // (3 if view == "panel" else 2):
             raise InputError(f"--zoom {zoom} makes the picture too large. Give a smaller one, or use --crop.")
         if len(specs) > 1 and not sequence.is_file:
             raise InputError(f"{sequence.name} is a pipe, but each field reads the clip anew. Save it to a file first.")
-        watched = _parse_pixel(at, sequence) if view == "trace" else None
-        sources = [
-            stack.enter_context(open_fields(spec, sequence, threads, watched, len(specs) == 1)) for spec in specs
-        ]
-        frames = _in_step([views_of(sequence, source) for source in sources])
+        is_full_range, inputs = sequence.info.colour_range == "FULL", list(sequence.paths)
+        if view in SCENE_VIEWS:
+            pages = _scene_pages(sequence, ScenePainter(zoom, is_full_range, scale, bare), view, threads)
+        else:
+            watched = _parse_pixel(at, sequence) if view == "trace" else None
+            sources = [
+                stack.enter_context(open_fields(spec, sequence, threads, watched, len(specs) == 1)) for spec in specs
+            ]
+            inputs += [path for source in sources for path in source.paths]
+            frames = _in_step([views_of(sequence, source, dense) for source in sources])
+            pages = _field_pages(frames, Painter(zoom, is_full_range, diagnostic, scale, bare), view, bare)
+        chosen: Iterable[Page] = stack.enter_context(closing(pages))
         if frame is not None:
-            frames = _only(frames, frame, sequence)
+            chosen = _only(chosen, frame, sequence)
         elif holds_one_picture(output):
-            frames = islice(frames, 1)
+            chosen = deque(chosen, 1) if view == "camera" else islice(chosen, 1)
 
-        inputs = [*sequence.paths, *(path for source in sources for path in source.paths)]
         write = stack.enter_context(picture_writer(output, sequence.info, inputs))
         progress = stack.enter_context(Progress(sequence.count, quiet))
-        painter = Painter(zoom, sequence.info.colour_range == "FULL", diagnostic)
         count = 0
-        for shown, *others in frames:
-            picture = trace_view(shown, shown.trace) if shown.trace else getattr(painter, view)(shown, *others)
-            write(shown.current.index, np.asarray(picture))
+        for index, draw in chosen:
+            write(index, np.asarray(draw()))
             progress.advance()
             count += 1
-    note(f"Wrote {f'frame {shown.current.index}' if count == 1 else f'{count} frames'} to {output}", quiet)
+    note(f"Wrote {f'frame {index}' if count == 1 else f'{count} frames'} to {output}", quiet)
+
+
+def _field_pages(
+    frames: Iterator[list[FrameView]], painter: Painter, view: str, bare: bool
+) -> Generator[Page, None, None]:
+    for shown, *others in frames:
+        draw = (
+            partial(trace_view, shown, shown.trace, bare)
+            if shown.trace
+            else partial(getattr(painter, view), shown, *others)
+        )
+        yield shown.current.index, draw
+
+
+def _scene_pages(sequence: Sequence, painter: ScenePainter, view: str, threads: int) -> Generator[Page, None, None]:
+    count = 0
+    with closing(moments_of(sequence, sequence.info.fps, threads)) as moments:
+        for count, moment in enumerate(map(painter.follow, moments)):
+            if count:
+                yield moment.frame.index, partial(getattr(painter, view), moment)
+    if not count:
+        raise InputError(f"{sequence.name} gives 1 frame, but motion needs at least 2. Give a longer clip.")
 
 
 def _shown(algorithm: str, options: dict[str, Any], outside: dict[str, Any], view: str) -> Spec:
@@ -138,17 +191,15 @@ def _in_step(fields: list[Iterator[FrameView]]) -> Iterator[list[FrameView]]:
     return chain([first], complete)
 
 
-def _only(frames: Iterator[list[FrameView]], index: int, sequence: Sequence) -> Iterator[list[FrameView]]:
+def _only(pages: Iterable[Page], wanted: int, sequence: Sequence) -> Iterator[Page]:
     """Earlier frames are still searched, since many searches learn from them."""
-    for shown, *others in frames:
-        if shown.current.index == index:
-            yield [shown, *others]
+    for index, draw in pages:
+        if index == wanted:
+            yield index, draw
             return
-        if shown.current.index > index:
-            raise InputError(f"Frame {index} has no vectors. The next that has is --frame {shown.current.index}.")
-    raise InputError(
-        f"Frame {index} of {sequence.name} has no vectors. The last that has is --frame {shown.current.index}."
-    )
+        if index > wanted:
+            raise InputError(f"Frame {wanted} has no vectors. The next that has is --frame {index}.")
+    raise InputError(f"Frame {wanted} of {sequence.name} has no vectors. The last that has is --frame {index}.")
 
 
 def _parse_pixel(text: str | None, sequence: Sequence) -> tuple[int, int]:

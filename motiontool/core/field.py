@@ -59,7 +59,7 @@ class Field:
     previous one. Blocks of the last column and row are smaller where `block` does not divide the frame.
 
     With several references or partitions, only `table()` tells the whole story. The arrays then hold the
-    vector of each block's first row, and its totals.
+    vector of each block's first row, and its totals. With `obmc`, the field is compensated with overlapped blocks.
     """
 
     vectors: NDArray[Any]
@@ -76,6 +76,7 @@ class Field:
     diagnostics: dict[str, Any] = dataclasses.field(default_factory=dict)
     _parts: Table | None = None
     _bits: int | None = None
+    obmc: bool = False
 
     def table(self) -> Table:
         """A structured array with a row for each block, in raster order: the columns of vectors.csv."""

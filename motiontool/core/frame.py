@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -22,7 +22,8 @@ class Frame:
     """One picture, in its native samples.
 
     `u` and `v` are None for grey. `index` is the frame's place in the input, from 0. `chroma_shift` is
-    log2 of the horizontal and the vertical chroma subsampling: (1, 1) for 4:2:0.
+    log2 of the horizontal and the vertical chroma subsampling: (1, 1) for 4:2:0. `time` is the timestamp in seconds
+    from the clip's first frame, where a container gives one.
     """
 
     y: Samples
@@ -31,6 +32,7 @@ class Frame:
     index: int = 0
     depth: int = 8
     chroma_shift: tuple[int, int] = (1, 1)
+    time: float | None = None
 
     @property
     def planes(self) -> tuple[Samples, ...]:
@@ -42,7 +44,7 @@ class Frame:
         return Frame(planes[0], u, v, index, self.depth, self.chroma_shift)
 
     def copy(self) -> Frame:
-        return self.with_planes([plane.copy() for plane in self.planes], self.index)
+        return replace(self.with_planes([plane.copy() for plane in self.planes], self.index), time=self.time)
 
     def __repr__(self) -> str:
         sizes = ", ".join(f"{plane.shape[1]}x{plane.shape[0]}" for plane in self.planes)

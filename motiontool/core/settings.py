@@ -33,6 +33,7 @@ class Settings(NamedTuple):
     bipred: bool = False
     partitions: bool = False
     centre: str = "zero"
+    obmc: bool = False
 
     @property
     def is_modelled(self) -> bool:
@@ -92,6 +93,7 @@ class SearchOptions(TypedDict, total=False):
     bipred: bool
     partitions: bool
     centre: str
+    obmc: bool
 
 
 def _option(
@@ -141,5 +143,6 @@ OPTIONS = {
             "Lay the window around zero, or around the median predictor as JM and HM do.",
             choices=("zero", "predictor"),
         ),
+        _option("obmc", bool, "Compensate with overlapped blocks. The vectors stay the same."),
     )
 }

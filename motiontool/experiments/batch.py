@@ -198,4 +198,8 @@ def summary_of(command: str, plan: Plan, jobs: list[Job], rows: Iterable[dict[st
         "algorithms": {spec.label: spec.as_dict() for spec in plan.specs} | read_as,
         "results": list(rows),
         "failures": failures,
+        "searches": {
+            spec.label: {fact: getattr(spec.entry, fact) for fact in ("title", "reference", "fidelity")}
+            for spec in plan.specs
+        },
     }

@@ -148,7 +148,7 @@ def _point_failures(place: str, old: Figures, new: Figures, limits: Limits) -> I
         before, after = old[column], new[column]
         if after > before * (1 + limits.points_rise / 100) + ROUNDING:
             rise = f"rose by {_rise(before, after):.2f}%, from {before:.2f} to {after:.2f}"
-            yield f"{place}: {POINTS[column]} a block {rise}"
+            yield f"{place}: {POINTS[column]} per block {rise}"
 
 
 def _rise(before: float, after: float) -> float:

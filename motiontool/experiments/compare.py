@@ -41,6 +41,7 @@ class Result(NamedTuple):
     compiled: int
     given_percent: float | None
     inferred_percent: float | None
+    psnr_y_interpolated: float | None = None
 
     @property
     def milliseconds(self) -> float | None:
@@ -64,10 +65,20 @@ COUNTS = ("frames", "perfect_frames")
 
 
 def estimate_job(
-    sequence: Sequence, spec: Spec, folder: Path | None, repeat: int = 1, keeps_vectors: bool = False
+    sequence: Sequence,
+    spec: Spec,
+    folder: Path | None,
+    repeat: int = 1,
+    keeps_vectors: bool = False,
+    interpolates: bool = False,
 ) -> dict[str, Any]:
     write = ("frames", "checksums", *["vectors"] * keeps_vectors)
-    return run_estimate(sequence, spec, folder=folder, write=write, repeat=repeat)
+    further = {}
+    if interpolates and not spec.outside:
+        from motiontool.motion.rebuilding import measure_rebuilding
+
+        further["interpolated"] = measure_rebuilding(sequence, spec)
+    return run_estimate(sequence, spec, folder=folder, write=write, repeat=repeat, further=further)
 
 
 def results_of(jobs: list[Job], plan: Plan) -> list[Result]:
@@ -92,6 +103,7 @@ def _result(job: Job, summary: dict[str, Any], first: dict[str, Any] | None) -> 
         search_seconds=known(summary["timing"]["search_seconds"]),
         search_seconds_spread=summary["timing"]["search_seconds_spread"],
         compiled=int(summary["timing"]["compiled"]),
+        psnr_y_interpolated=_psnr(summary["interpolated"]["psnr_y_mean"]) if "interpolated" in summary else None,
         **{name: known(summary.get(name)) for name in COPIED},
     )
 

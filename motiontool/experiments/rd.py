@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import tempfile
 import time
 from collections import defaultdict
+from contextlib import ExitStack
 from pathlib import Path
+from statistics import fmean
 from typing import Any, NamedTuple
 
 from motiontool.analysis.estimator import Step
@@ -72,17 +75,26 @@ def jobs_of(plan: Plan, qps: list[int]) -> list[Job]:
     ]
 
 
-def encode_job(sequence: Sequence, spec: Spec, folder: Path | None) -> dict[str, Any]:
+def encode_job(sequence: Sequence, spec: Spec, folder: Path | None, keeps_streams: bool = True) -> dict[str, Any]:
     assert folder is not None
     totals = [PsnrTotals(8) for _ in range(1 if sequence.info.format.is_grey else 3)]
     started = time.perf_counter()
-    with ResultFolder(folder, "rd", sequence.paths) as results, open_fields(spec, sequence) as source:
-        encoder = Encoder(results.create(STREAM), sequence, spec)
-        clip = Y4mWriter(results.create(RECONSTRUCTION), dataclasses.replace(sequence.info, format=planar("420")))
+    with (
+        ResultFolder(folder, "rd", sequence.paths) as results,
+        open_fields(spec, sequence) as source,
+        ExitStack() as stack,
+    ):
+        stream, pictures = (
+            results.create(name) if keeps_streams else stack.enter_context(tempfile.TemporaryFile(dir=folder))
+            for name in (STREAM, RECONSTRUCTION)
+        )
+        encoder = Encoder(stream, sequence, spec)
+        clip = Y4mWriter(pictures, dataclasses.replace(sequence.info, format=planar("420")))
         steps = source.steps(sequence) if spec.outside else (Step(frame, {}, None) for frame in sequence)
         for frame, _, estimate in steps:
             decoded = encoder.encode(frame, estimate and estimate.table)
-            clip.write(decoded)
+            if keeps_streams:
+                clip.write(decoded)
             for total, error in zip(totals, plane_errors(frame, decoded), strict=True):
                 total.add(error)
         summary = {
@@ -111,15 +123,21 @@ def points_of(plan: Plan, jobs: list[Job]) -> dict[RatePoint, Path]:
             figures = {
                 name: known(job.summary[name]) for name in ("kbps", "points_per_block", "subpel_points_per_block")
             }
-            figures |= {"level": job.summary["level"], "stream": f"{stem}.264", "reconstruction": f"{stem}.y4m"}
+            is_kept = STREAM in job.summary["files"]
+            figures |= {
+                "level": job.summary["level"],
+                "stream": f"{stem}.264" * is_kept,
+                "reconstruction": f"{stem}.y4m" * is_kept,
+            }
             points[RatePoint(job.clip.label, job.spec.label, qp, psnr_y=y, psnr_u=u, psnr_v=v, **figures)] = job.folder
     return points
 
 
 def write_curves(folder: ResultFolder, points: dict[RatePoint, Path], deltas: list[Delta]) -> None:
     for point, job_folder in points.items():
-        folder.link(job_folder / STREAM, point.stream)
-        folder.link(job_folder / RECONSTRUCTION, point.reconstruction)
+        if point.stream:
+            folder.link(job_folder / STREAM, point.stream)
+            folder.link(job_folder / RECONSTRUCTION, point.reconstruction)
     folder.create("rd.csv").writelines([csv_line(RatePoint._fields), *map(csv_line, points)])
     folder.create("bd.csv").writelines([csv_line(Delta._fields), *map(csv_line, deltas)])
 
@@ -146,3 +164,15 @@ def deltas_of(points: list[RatePoint], anchor: str, bitrate: float | None) -> li
         )
         for (sequence, algorithm), curve in curves.items()
     ]
+
+
+def mean_deltas(deltas: list[Delta]) -> list[Delta]:
+    """Each search's means over the sequences. A figure that one sequence lacks has no mean."""
+    count, means = len({delta.sequence for delta in deltas}), []
+    for algorithm in dict.fromkeys(delta.algorithm for delta in deltas):
+        columns = list(zip(*(delta[2:] for delta in deltas if delta.algorithm == algorithm), strict=True))
+        figures: list[Any] = [
+            fmean(values) if len(values) == count and None not in values else None for values in columns
+        ]
+        means.append(Delta("Mean", algorithm, *figures))
+    return means

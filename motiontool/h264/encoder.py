@@ -26,7 +26,15 @@ from motiontool.search.spec import Spec
 from motiontool.subpel.interpolation import Interpolator
 
 LONGEST_VECTOR = (2047, 511)  # A.3.1 and table A-1.
-FIXED_SETTINGS = {"block": 16, "distance": 1, "filter": "h264", "refs": 1, "bipred": False, "partitions": False}
+FIXED_SETTINGS = {
+    "block": 16,
+    "distance": 1,
+    "filter": "h264",
+    "refs": 1,
+    "bipred": False,
+    "partitions": False,
+    "obmc": False,
+}
 
 
 def check_sequence(sequence: Sequence) -> None:

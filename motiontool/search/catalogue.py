@@ -369,7 +369,11 @@ BUILT_IN = (
             ),
             Parameter("overlap", int, 2, "The pixels that a window reaches past its 4x4 cell.", (0, 14)),
             Parameter("trust", float, 0.2, "How much each grey level of a cell's error weakens its pull.", (0, 10)),
+            Parameter(
+                "halvings", int, 0, "Search the pictures halved so many times. Each is about 4 times as fast.", (0, 2)
+            ),
         ),
+        revision=2,
         sequential=True,
     ),
 )

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 Function = TypeVar("Function", bound=Callable[..., object])
 
 # Plug-ins may have had these as parameters before they were search options, and there they keep that meaning.
-LATER_OPTIONS = ("centre",)
+LATER_OPTIONS = ("centre", "obmc")
 RESERVED_PARAMETERS = (*OPTIONS.keys() - LATER_OPTIONS, "search_range", "b", "r")
 ENTRY_POINT_GROUP = "motiontool.searches"
 
@@ -44,9 +44,27 @@ def find(name: str) -> Entry:
     if name == STREAM.name and name not in _known():
         return STREAM
     if name not in _known():
-        hint = suggest(name, [*_known(), STREAM.name])
-        raise InputError(f"Unknown search '{name}'. {hint} `motiontool algorithms` describes them all.")
+        raise InputError(f"Unknown search '{name}'. {_hint(name)} `motiontool algorithms` describes them all.")
     return _known()[name]
+
+
+def loaded_names() -> list[str]:
+    """The searches that plug-in files have brought into this context."""
+    return [name for name, entry in _known().items() if _entries.get(name) is not entry]
+
+
+def _hint(name: str) -> str:
+    """People know a search by the words of its title sooner than by its short name."""
+
+    def letters(text: str) -> str:
+        return re.sub(r"[^a-z0-9]|search", "", text.lower())
+
+    wanted = letters(name).replace("exhaustive", "full")
+    titled = [entry for entry in _known().values() if len(wanted) > 3 and wanted in letters(entry.title)]
+    if not titled:
+        return suggest(name, [*_known(), STREAM.name])
+    best = min(titled, key=lambda entry: (not letters(entry.title).startswith(wanted), len(entry.title)))
+    return f"Did you mean '{best.name}' ({best.title})?"
 
 
 def register_search(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -54,6 +55,10 @@ def parse_spec(text: str, options: Mapping[str, object] | None = None) -> Spec:
     if not isinstance(text, str):
         raise InputTypeError(f"Expected a search's name, such as 'ds', but got {type(text).__name__}.")
     label = text.strip()
+    if "," in label and not re.search(r"=[^:,]*,[0-9]", label):
+        raise InputError(
+            f"'{label}' lists several searches, and only one can run here. `motiontool compare` takes a list."
+        )
     name, *overrides = label.split(":")
     spec = _parsed(label, registry.find(name.strip().lower()), options or {}, overrides)
     return spec._replace(outside=Outside(chosen=(*(options or {}), *spec.overrides))) if spec.entry is STREAM else spec

@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 
 from motiontool.core.block import Block
 from motiontool.core.pair import Pair
+from motiontool.core.plane import Plane
 from motiontool.core.pyramid import Pyramid
 from motiontool.core.scan import Search
-from motiontool.search.truemotion_grids import cell_means, enlarged_field
+from motiontool.search.truemotion_grids import UPPER_CELL, at_blocks, cell_means, enlarged, floods, is_one_way
 from motiontool.subpel.matcher import Matcher
 
 # The four nearest neighbours, then the diagonal ones.
@@ -17,40 +18,70 @@ RIGHT, DOWN = [-1, 1, 0, 0, -1, 1, -1, 1], [0, 0, -1, 1, -1, -1, 1, 1]
 # A neighbour that differs by more than five pixels belongs to another object, and pulls no harder.
 BREAK = 40
 FAR_CELLS = 4
+# A higher pyramid would lose small objects, so a wider range only widens the search on this level.
+TOP_LEVEL = 3
+NEAR = 4
+# Among many far candidates one matches well by chance, so each doubling of the distance must cut the error to this.
+FAR_SHARE = 0.8
+HIDDEN_WEIGHT = 0.02
+MARGIN = 17
 
 
 class TrueMotion(Search):
     """Finds the whole field coarse to fine, trading each window's match against agreement with its neighbours.
 
     On each level of a pyramid, every cell first takes its best match near what its parent and neighbours have.
-    Two more sweeps then pull it towards those neighbours that look alike and match well. It compares
-    by SAD whatever `--cost` is, and finds fractions itself whatever `--subpel` is. Each
+    Two more sweeps then pull it towards those neighbours that look alike and match well. The upper levels are
+    searched in both directions. Where the two disagree, a cell counts as hidden and follows the background.
+
+    It compares by SAD whatever `--cost` is, and finds fractions itself whatever `--subpel` is. Each
     block gets an equal share of the points. Use it with `-b 8 --precision 4 --border extend`.
     """
 
-    def __init__(self, smoothness: float, contrast: float, overlap: int, trust: float) -> None:
+    def __init__(self, smoothness: float, contrast: float, overlap: int, trust: float, halvings: int) -> None:
         self.smoothness, self.contrast, self.overlap, self.trust = smoothness, contrast, overlap, trust
+        self.halvings = halvings
 
     def prepare(self, pair: Pair) -> None:
-        # The top level is searched in full, so it should have about four pixels of range.
-        pyramid = Pyramid(pair, max(2, (pair.settings.range - 1).bit_length() - 2))
-        compared, vectors, parent_cell = 0, np.zeros((1, 1, 2), np.intc), 1
-        for level in range(pyramid.top, -1, -1):
-            cell, reach = 4 if level else pair.size, -(-pair.search_range >> level)
+        pyramid = Pyramid(pair, self.halvings + TOP_LEVEL - (pair.search_range >> self.halvings <= 4 * NEAR))
+        compared, forward, backward, bottom = 0, None, None, min(self.halvings, pyramid.top)
+        self.bottom, self.last_cell = bottom, max(pair.size >> bottom, UPPER_CELL)
+        for level in range(pyramid.top, bottom - 1, -1):
             current, reference = pyramid.current[level], pyramid.reference[level]
-            matcher = Matcher(current, reference.padded(reach + 1), cell, self.overlap if cell == 4 else 0)
-            pair.count(4 * current.width * current.height)  # Three half-pixel planes, and the cells' means.
-            vectors = enlarged_field(vectors, parent_cell, matcher.rows, matcher.cols, cell)
-            field = Level(matcher, vectors, cell_means(current, cell), reach, self.contrast, self.trust)
-            if level == pyramid.top:
-                field.search_in_full()
-            finest = 1 if level == 0 and pair.settings.precision == 8 else 2
-            field.sweep(0, False, 4 if level else 2, finest, True)
-            field.sweep(self.smoothness, True, 2, finest, True)
-            field.sweep(self.smoothness, False, 2, finest, False)
-            compared, parent_cell = compared + matcher.compared, cell
-        self.vectors = vectors
+            forward = self.begin_level(pair, level, current, reference, forward)
+            finest = 1 if level == bottom and pair.settings.precision << bottom >= 8 else 2
+            forward.sweep(0, False, 4 if level > bottom else 2, finest, True)
+            forward.smooth(self.smoothness, finest)
+            compared += forward.matcher.compared
+            if level > bottom:
+                # On the largest of these levels the way back serves only as a check, so it need not be exact.
+                backward = self.begin_level(pair, level, reference, current, backward)
+                backward.sweep(0, False, 4, 2 if level > bottom + 1 else 4, True)
+                if level > bottom + 1:
+                    backward.smooth(self.smoothness, 2)
+                there, back = np.array(forward.vectors), np.array(backward.vectors)
+                forward.fill(is_one_way(there, back))
+                if level > bottom + 1:
+                    backward.fill(is_one_way(back, there))
+                compared += backward.matcher.compared
+        assert forward is not None
+        self.vectors = at_blocks(np.asarray(forward.vectors), self.last_cell << bottom, pair) << bottom
         self.unpaid = np.full((pair.rows, pair.cols), compared / (pair.width * pair.height))
+
+    def begin_level(self, pair: Pair, level: int, current: Plane, reference: Plane, parent: "Level | None") -> "Level":
+        cell, reach = UPPER_CELL if level > self.bottom else self.last_cell, -(-pair.search_range >> level)
+        overlap = self.overlap if cell == UPPER_CELL else 0
+        matcher = Matcher(current, reference.padded(min(reach + 1, MARGIN)), cell, overlap)
+        pair.count(4 * current.width * current.height)  # Three half-pixel planes, and the cells' means.
+        field = Level(matcher, cell_means(current, cell), reach, self.contrast, self.trust)
+        if parent is None:
+            for doubling in range(max((reach - 1) // NEAR, 0).bit_length() + 1):
+                field.offer(matcher.best_everywhere(min(NEAR << doubling, reach)), FAR_SHARE**doubling)
+        else:
+            field.vectors = 2 * enlarged(np.asarray(parent.vectors), matcher.rows, matcher.cols, cell)
+            if level == self.bottom:  # No check follows.
+                field.is_hidden = enlarged(np.asarray(parent.is_hidden), matcher.rows, matcher.cols, cell)
+        return field
 
     def search(self, block: Block) -> None:
         row, col = block.row, block.col
@@ -59,43 +90,63 @@ class TrueMotion(Search):
 
 
 class Level:
-    """The field on one level of the pyramid. It improves `vectors` in place."""
+    """The field on one level of the pyramid."""
 
-    def __init__(
-        self, matcher: Matcher, vectors: NDArray[Any], means: NDArray[Any], reach: int, contrast: float, trust: float
-    ) -> None:
-        self.matcher, self.vectors, self.means, self.limit = matcher, vectors, means, 8 * reach
+    def __init__(self, matcher: Matcher, means: NDArray[Any], reach: int, contrast: float, trust: float) -> None:
+        self.matcher, self.means, self.limit = matcher, means, 8 * reach
         self.contrast, self.trust = contrast, trust
-        self.errors = np.zeros(means.shape)
+        self.vectors, self.errors = np.zeros((*means.shape, 2), np.intc), np.zeros(means.shape)
         self.is_stale = np.ones(means.shape, np.uint8)
+        self.is_hidden, self.is_known = np.zeros(means.shape, np.uint8), np.ones(means.shape, np.uint8)
         self.near_dx, self.near_dy, self.weights = [0] * 8, [0] * 8, [0.0] * 8
 
-    def search_in_full(self) -> None:
-        reach = self.limit // 8
+    def offer(self, found: NDArray[np.intc], share: float) -> None:
+        """A cell takes the vector found for it if that clearly leaves less than this share of its error."""
         for row in range(self.matcher.rows):
             for col in range(self.matcher.cols):
-                # A slight pull towards zero settles the cells that have no texture.
-                self.col, self.row, self.neighbours, self.energy = col, row, 1, 1e30
-                self.near_dx[0], self.near_dy[0], self.weights[0] = 0, 0, 0.01
-                self.matcher.aim(col, row)
-                self.consider(0, 0)
-                for dy in range(-reach, reach + 1):
-                    for dx in range(-reach, reach + 1):
-                        self.consider(8 * dx, 8 * dy)
-                self.vectors[row, col, 0], self.vectors[row, col, 1] = self.dx, self.dy
+                self.aim(col, row)
+                self.dx, self.dy, self.neighbours = self.vectors[row, col, 0], self.vectors[row, col, 1], 0
+                self.error = self.matcher.error(self.dx, self.dy)
+                self.energy = share * self.error - 0.2
+                self.consider(found[row, col, 0], found[row, col, 1])
+                self.store()
+
+    def smooth(self, smoothness: float, finest: int) -> None:
+        self.sweep(smoothness, True, 2, finest, True)
+        self.sweep(smoothness, False, 2, finest, False)
+
+    def fill(self, is_hidden: NDArray[np.bool_]) -> None:
+        """Gives each hidden cell the vector of a neighbour, from the rim of each hole inwards."""
+        for is_known, cells in floods(np.asarray(self.vectors), is_hidden):
+            self.is_hidden, self.is_known = is_hidden.astype(np.uint8), is_known.astype(np.uint8)
+            self.flood(cells)
+
+    def flood(self, cells: NDArray[np.intp]) -> None:
+        for number in range(len(cells)):
+            self.aim(cells[number] % self.matcher.cols, cells[number] // self.matcher.cols)
+            self.gather_neighbours(1)
+            self.energy = 1e30
+            for i in range(self.candidates):
+                self.consider(self.near_dx[i], self.near_dy[i])
+            self.store()
+            self.is_known[self.row, self.col] = 1
 
     def sweep(self, smoothness: float, is_backward: bool, widest: int, finest: int, visits_all: bool) -> None:
         """Gives each cell its vector of least energy. Unless `visits_all`, only where a neighbour has changed."""
         rows, cols = self.matcher.rows, self.matcher.cols
         for i in range(rows):
             for j in range(cols):
-                self.row, self.col = rows - 1 - i if is_backward else i, cols - 1 - j if is_backward else j
-                if visits_all or self.is_stale[self.row, self.col]:
-                    self.matcher.aim(self.col, self.row)
+                row, col = rows - 1 - i if is_backward else i, cols - 1 - j if is_backward else j
+                if (visits_all or self.is_stale[row, col]) and (smoothness > 0 or not self.is_hidden[row, col]):
+                    self.aim(col, row)
                     self.gather_neighbours(smoothness)
                     self.try_known_vectors()
                     self.descend(widest, finest)
                     self.store()
+
+    def aim(self, col: int, row: int) -> None:
+        self.col, self.row, self.evidence = col, row, HIDDEN_WEIGHT if self.is_hidden[row, col] else 1
+        self.matcher.aim(col, row)
 
     def has_cell(self, col: int, row: int) -> bool:
         return 0 <= col < self.matcher.cols and 0 <= row < self.matcher.rows
@@ -105,7 +156,7 @@ class Level:
         count, own_mean = 0, self.means[self.row, self.col]
         for i in range(8):
             col, row = self.col + RIGHT[i], self.row + DOWN[i]
-            if self.has_cell(col, row):
+            if self.has_cell(col, row) and self.is_known[row, col]:
                 dx, dy, slot = self.vectors[row, col, 0], self.vectors[row, col, 1], 0
                 self.near_dx[count], self.near_dy[count], self.weights[count] = dx, dy, 0
                 while self.near_dx[slot] != dx or self.near_dy[slot] != dy:
@@ -157,8 +208,9 @@ class Level:
         # Often the pull alone rules a vector out, and no pixel need be compared.
         if pull < self.energy:
             error = self.matcher.error(dx, dy)
-            if pull + error < self.energy:
-                self.dx, self.dy, self.error, self.energy = dx, dy, error, pull + error
+            energy = pull + self.evidence * error
+            if energy < self.energy:
+                self.dx, self.dy, self.error, self.energy = dx, dy, error, energy
 
     def store(self) -> None:
         row, col = self.row, self.col

@@ -2,11 +2,14 @@
 """Compares overlapping windows of two pictures, for a search that works on a whole field at once."""
 
 cimport cython
-from libc.stdint cimport uint32_t
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport uint8_t, uint32_t
 from libc.stdlib cimport calloc, free
 
-from motiontool.core.kernels cimport MT_MAX_BLOCK
-from motiontool.core.plane cimport Area, address
+import numpy as np
+
+from motiontool.core.kernels cimport MT_MAX_BLOCK, mt_surface_scratch
+from motiontool.core.plane cimport Area, address, copy_area
 
 from motiontool.errors import InputError
 
@@ -59,3 +62,35 @@ cdef class Matcher:
             )
             self.compared += self.w * self.h
         return slot.total * self.scale
+
+    def best_everywhere(self, int reach):
+        """Each cell's best whole-pixel vector within `reach` whose window stays in the picture, in eighths."""
+        cdef Plane other = self.reference.plane
+        reach = min(max(reach, 0), max(other.width, other.height))
+        cdef int span = 2 * reach + 1, side = self.cell + 2 * self.overlap, size = other.sample_bytes
+        cdef int col, row, left, top, cols, rows, first
+        cdef uint32_t[::1] costs = np.empty(min(span, other.width) * min(span, other.height), np.uint32)
+        cdef uint8_t[::1] scratch = np.empty(mt_surface_scratch(side, span), np.uint8)
+        cdef uint8_t *packed = <uint8_t *>&self.buffer + (-<size_t>&self.buffer & 31)
+        best = np.empty((self.rows, self.cols, 2), np.intc)
+        cdef int[:, :, ::1] vectors = best
+        with nogil:
+            for row in range(self.rows):
+                for col in range(self.cols):
+                    self.aim(col, row)
+                    left, top = max(self.x - reach, 0), max(self.y - reach, 0)
+                    cols = min(self.x + reach, other.width - self.w) - left + 1
+                    rows = min(self.y + reach, other.height - self.h) - top + 1
+                    own = Area(address(self.current, self.x, self.y), self.current.stride)
+                    copy_area(packed, self.w * size, own, self.w * size, self.h)
+                    least = other.kernels.sad_surface(
+                        packed, self.w * size, address(other, left, top), other.stride, self.w, self.h, cols, rows,
+                        &costs[0], &scratch[0],
+                    )
+                    first = other.kernels.find(&costs[0], cols * rows, least)
+                    vectors[row, col, 0] = 8 * (left + first % cols - self.x)
+                    vectors[row, col, 1] = 8 * (top + first // cols - self.y)
+                    self.compared += <int64_t>cols * rows * self.w * self.h
+                with gil:
+                    PyErr_CheckSignals()
+        return best

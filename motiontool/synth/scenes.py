@@ -5,6 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Callable
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -32,8 +33,8 @@ class Layer(NamedTuple):
     """At time t the texture's point p is at `position(t) + p * turn(t)`. `radii` cut out an ellipse."""
 
     texture: Texture
-    position: Callable[[int], complex]
-    turn: Callable[[int], complex] = lambda time: 1
+    position: Callable[[float], complex]
+    turn: Callable[[float], complex] = lambda time: 1
     radii: tuple[float, float] | None = None
     lifetime: range = range(2**31)
 
@@ -83,4 +84,41 @@ def cut(stage: Stage) -> list[Layer]:
     ]
 
 
-SCENES = {scene.__name__: scene for scene in (pan, zoom, rotation, objects, cut)}
+def foreground(stage: Stage) -> list[Layer]:
+    """One object covers a quarter of the picture, and sways against the background's velocity."""
+    sway = -(stage.velocity or 3) / 0.2
+    radii = stage.width / math.sqrt(4 * math.pi), stage.height / math.sqrt(4 * math.pi)
+    texture = Texture(stage.rng, OBJECT_COLOURS[0])
+    return [*pan(stage), Layer(texture, lambda time: stage.centre + sway * math.sin(0.2 * time), radii=radii)]
+
+
+def violent(stage: Stage) -> list[Layer]:
+    """The background and five objects dash about by a sixteenth of the width a frame. Add --blur."""
+    side, rng = min(stage.width, stage.height), stage.rng
+
+    def dashing(home: complex, colour: tuple[int, int, int], radii: tuple[float, float] | None) -> Layer:
+        orbit, phase = side * rng.uniform(0.2, 0.35), rng.uniform(0, 2 * math.pi)
+        rate = stage.width / 16 * rng.uniform(0.5, 1.5) / orbit * rng.choice([-1, 1])
+        spin = rng.uniform(-1, 1) * (0.1 if radii else 0.03)
+        return Layer(
+            Texture(rng, colour),
+            lambda time: home + cmath.rect(orbit, phase + rate * time),
+            lambda time: cmath.exp(1j * (phase + spin * time)) * (1.5 + 0.15 * math.sin(rate * time)),
+            radii,
+        )
+
+    homes = [complex(stage.width * rng.uniform(0.1, 0.9), stage.height * rng.uniform(0.2, 0.8)) for _ in range(5)]
+    shapes = [(side * rng.uniform(0.08, 0.18), side * rng.uniform(0.06, 0.12)) for _ in homes]
+    return [dashing(stage.centre, (112, 120, 124), None), *map(dashing, homes, cycle(OBJECT_COLOURS), shapes)]
+
+
+def shaken(layer: Layer, amount: float, seed: int) -> Layer:
+    """Every frame is displaced anew, with this standard deviation on each axis."""
+
+    def position(time: float) -> complex:
+        return layer.position(time) + complex(*np.random.default_rng([seed, round(time), 1]).normal(0, amount, 2))
+
+    return layer._replace(position=position)
+
+
+SCENES = {scene.__name__: scene for scene in (pan, zoom, rotation, objects, cut, foreground, violent)}

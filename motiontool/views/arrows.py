@@ -14,9 +14,17 @@ SMOOTHING = 2
 
 
 def draw_arrows(
-    picture: Image.Image, groups: Sequence[tuple[Table, canvas.Colour]], zoom: int, block: int, outlined: Table | None
+    picture: Image.Image,
+    groups: Sequence[tuple[Table, canvas.Colour]],
+    zoom: int,
+    block: int,
+    outlined: Table | None,
+    stretch: float = 1,
 ) -> None:
-    """Each group of rows has its colour, and the last lies on top. The blocks of `outlined` get a frame."""
+    """Each group of rows has its colour, and the last lies on top. The blocks of `outlined` get a frame.
+
+    The arrows are `stretch` times as long as the vectors.
+    """
     layer = Image.new("RGBA", (picture.width * SMOOTHING, picture.height * SMOOTHING))
     draw, scale = ImageDraw.Draw(layer), zoom * SMOOTHING
     for x, y, w, h in [] if outlined is None else outlined[["x", "y", "w", "h"]].tolist():
@@ -25,7 +33,7 @@ def draw_arrows(
     for is_outline, width in ((True, (weight + 1.5) * SMOOTHING), (False, weight * SMOOTHING)):
         for table, colour in groups:
             for x, y, w, h, dx, dy in table[["x", "y", "w", "h", "dx", "dy"]].tolist():
-                start, vector = complex(x + w / 2, y + h / 2) * scale, complex(dx, dy) * scale
+                start, vector = complex(x + w / 2, y + h / 2) * scale, complex(dx, dy) * scale * stretch
                 _draw_arrow(draw, start, vector, OUTLINE if is_outline else colour, round(width))
     layer = layer.reduce(SMOOTHING)
     picture.paste(layer, mask=layer)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import io
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -11,12 +12,16 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
+from motiontool.core.frame import Frame
+from motiontool.io.clips.colour import to_rgb
+
 Colour = tuple[int, int, int]
 
 PAPER, INK = (24, 26, 30), (236, 238, 240)
 LINE = 26
 KEY_HEIGHT = 44
 MIN_WIDTH = 560
+THUMBNAIL_SIDE = 256
 
 
 @functools.cache
@@ -45,6 +50,19 @@ def framed(picture: Image.Image, caption: str, key: Image.Image) -> Image.Image:
     page.paste(picture, ((width - picture.width) // 2, LINE))
     page.paste(key, (0, LINE + picture.height))
     return page
+
+
+def bare(picture: Image.Image, caption: str, key: Image.Image) -> Image.Image:
+    """Stands in for `framed`."""
+    return picture
+
+
+def thumbnail(frame: Frame, full_range: bool) -> bytes:
+    """As JPEG."""
+    picture = Image.fromarray(to_rgb(frame, full_range))
+    picture.thumbnail((THUMBNAIL_SIDE, THUMBNAIL_SIDE))
+    picture.save(file := io.BytesIO(), "JPEG", quality=80)
+    return file.getvalue()
 
 
 def blank_key(height: int = KEY_HEIGHT) -> tuple[Image.Image, ImageDraw.ImageDraw]:

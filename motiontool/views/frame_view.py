@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from motiontool.analysis.trace import Trace
 from motiontool.core.field import Table
 from motiontool.core.frame import Frame
 from motiontool.io.clips.sequence import Sequence
+from motiontool.motion.dense import dense_flow_of
 
 
 class FrameView(NamedTuple):
@@ -25,6 +27,8 @@ class FrameView(NamedTuple):
     side: int | None = None
     search: str = ""
     given: Any = None
+    reference: Frame | None = None
+    flow: Callable[[], Any] | None = None  # Makes a vector for each pixel, where that is asked for.
 
     @property
     def block(self) -> int:
@@ -36,7 +40,7 @@ class FrameView(NamedTuple):
         return bool(np.any(self.table["x"] % self.block) or np.any(self.table["y"] % self.block))
 
 
-def views_of(sequence: Sequence, source: FieldSource) -> Iterator[FrameView]:
+def views_of(sequence: Sequence, source: FieldSource, dense: bool = False) -> Iterator[FrameView]:
     for step in checked_steps(sequence, source):
         if (result := result_of(step)) and (estimate := step.estimate):
             yield FrameView(
@@ -49,4 +53,6 @@ def views_of(sequence: Sequence, source: FieldSource) -> Iterator[FrameView]:
                 estimate.field.block,
                 source.spec.entry.name,
                 estimate.given,
+                step.references[estimate.field.ref],
+                partial(dense_flow_of, step) if dense else None,
             )

@@ -13,7 +13,7 @@ from PIL import Image
 from motiontool.analysis.field_difference import differences
 from motiontool.analysis.metrics import mean_squared_error, psnr
 from motiontool.analysis.pricing import row_costs
-from motiontool.core.field import row_at_each_pixel
+from motiontool.core.field import Table, row_at_each_pixel
 from motiontool.core.frame import Frame
 from motiontool.core.settings import Settings
 from motiontool.errors import InputError, suggest
@@ -34,7 +34,10 @@ PAPERS_CLASSES: dict[tuple[str, str], tuple[Sequence[str], Sequence[canvas.Colou
     ("trmf", "class"): (("feature point", *CLASS_NAMES[1:]), (RED, YELLOW, BLUE)),
     ("cast", "region"): (REGION_NAMES, CLASS_COLOURS),
 }
-VIEWS = ("arrows", "flow", "residual", "cost", "points", "classes", "panel")
+# Arrows that would be shorter than this many pixels of the picture are lengthened.
+LEAST_ARROW = 8
+GUTTER = 8
+VIEWS = ("arrows", "flow", "prediction", "residual", "cost", "points", "classes", "panel")
 
 
 def automatic_zoom(width: int, height: int, block: int) -> int:
@@ -54,8 +57,16 @@ def wheel_colours(dx: NDArray[Any], dy: NDArray[Any]) -> NDArray[np.uint8]:
 class Painter:
     """Each public method is a view. Colour scales only ever widen, so that a clip's frames can be compared."""
 
-    def __init__(self, zoom: int | None, full_range: bool, diagnostic: str | None = None) -> None:
+    def __init__(
+        self,
+        zoom: int | None,
+        full_range: bool,
+        diagnostic: str | None = None,
+        scale: float | None = None,
+        bare: bool = False,
+    ) -> None:
         self._zoom, self._full_range, self._diagnostic = zoom or 0, full_range, diagnostic
+        self._scale, self._framed = scale, canvas.bare if bare else canvas.framed
         self._tops: dict[str, float] = {}
 
     def arrows(self, shown: FrameView) -> Image.Image:
@@ -64,36 +75,49 @@ class Painter:
         refs = sorted(set(table["ref"].tolist()), key=lambda ref: (abs(ref), ref))
         colours = {ref: ARROW if ref == refs[0] else FARTHER if ref * refs[0] > 0 else OPPOSITE for ref in refs}
         arrows = [(table[table["ref"] == ref], colour) for ref, colour in reversed(colours.items())]
-        draw_arrows(picture, arrows, self._zoom, shown.block, shown.table if shown.is_partitioned else None)
-        key = canvas.text_key("Each arrow points to where its block lies in the reference.")
+        stretch = self._stretch(table, shown.block)
+        draw_arrows(picture, arrows, self._zoom, shown.block, shown.table if shown.is_partitioned else None, stretch)
+        key = canvas.text_key(
+            f"Each arrow points {'to' if stretch == 1 else 'towards'} where its block lies in the reference."
+        )
         if len(refs) > 1:
             key = canvas.swatch_key(
                 ("nearest reference", "a farther one", "the other direction"), (ARROW, FARTHER, OPPOSITE)
             )
-        return canvas.framed(picture, self._caption(shown, "vectors"), key)
+        return self._framed(picture, self._caption(shown, "vectors" + _stretched(stretch)), key)
 
     def flow(self, shown: FrameView) -> Image.Image:
-        top = self._top("flow", np.hypot(shown.table["dx"], shown.table["dy"]))
-        colours = wheel_colours(shown.table["dx"][None] / top, shown.table["dy"][None] / top)[0]
+        right, down = (
+            shown.flow().transpose(2, 0, 1) if shown.flow else (shown.table["dx"][None], shown.table["dy"][None])
+        )
+        top = self._top("flow", np.hypot(right, down))
+        colours = wheel_colours(right / top, down / top)
+        colours = colours if shown.flow else self._spread(shown, colours[0])
         key, draw = canvas.blank_key(76)
         dy, dx = np.mgrid[-1:1:66j, -1:1:66j]
         key.paste(Image.fromarray(wheel_colours(dx, dy)), (8, 5), Image.fromarray(np.hypot(dx, dy) <= 1))
         text = f"Hue: the direction towards the reference.\nWhite is at rest, and the rim {top:g} pixels or more."
         draw.text((86, 20), text, canvas.INK, canvas.font(14))
-        return canvas.framed(self._enlarged(shown, self._spread(shown, colours)), self._caption(shown, "flow"), key)
+        return self._framed(self._enlarged(shown, colours), self._caption(shown, "flow"), key)
 
-    def residual(self, shown: FrameView) -> Image.Image:
+    def prediction(self, shown: FrameView) -> Image.Image:
+        picture = self._enlarged(shown, to_rgb(_prediction(shown), self._full_range))
+        return self._framed(
+            picture, self._caption(shown, "prediction"), canvas.text_key("The reference, moved block by block.")
+        )
+
+    def residual(self, shown: FrameView, name: str = "residual", subtracted: str = "prediction") -> Image.Image:
         limit = 64 << (shown.current.depth - 8)
         difference = shown.current.y.astype(np.int32) - _prediction(shown).y
         picture = self._enlarged(shown, canvas.coloured(0.5 + difference / (2 * limit), "gray"))
-        key = canvas.scale_key("gray", f"-{limit}", f"+{limit}", "Frame minus prediction, luma")
-        return canvas.framed(picture, self._caption(shown, "residual"), key)
+        key = canvas.scale_key("gray", f"-{limit}", f"+{limit}", f"Frame minus {subtracted}, luma")
+        return self._framed(picture, self._caption(shown, name), key)
 
     def cost(self, shown: FrameView) -> Image.Image:
-        return self._heat_map(shown, "cost", "Cost of each block")
+        return self._heat_map(shown, "cost", "Cost per block")
 
     def points(self, shown: FrameView) -> Image.Image:
-        return self._heat_map(shown, "points", "Search points of each block")
+        return self._heat_map(shown, "points", "Search points per block")
 
     def classes(self, shown: FrameView) -> Image.Image:
         name = self._diagnostic_of(shown)
@@ -114,17 +138,17 @@ class Painter:
         height, width = shown.current.y.shape
         tint = tint.repeat(shown.block, 0).repeat(shown.block, 1)[:height, :width]
         caption = self._caption(shown, "a cut" if np.any(shown.diagnostics.get("cut")) else "classes")
-        return canvas.framed(self._tinted(shown, tint, 0.5), caption, key)
+        return self._framed(self._tinted(shown, tint, 0.5), caption, key)
 
     def panel(self, shown: FrameView) -> Image.Image:
-        prediction = self._enlarged(shown, to_rgb(_prediction(shown), self._full_range))
-        key = canvas.text_key("The reference, moved block by block.")
-        views = [self.arrows(shown), canvas.framed(prediction, self._caption(shown, "prediction"), key)]
-        views += [self.flow(shown), self.residual(shown)]
-        width, height = views[0].size
-        page = Image.new("RGB", (2 * width + 8, height + views[2].height), canvas.PAPER)
+        picture = self._enlarged(shown, to_rgb(shown.current, self._full_range))
+        frame = self._framed(picture, f"Frame {shown.current.index}.", canvas.text_key("The frame that is predicted."))
+        unmoved = self.residual(shown._replace(prediction=shown.reference), "without compensation", "reference")
+        views = [self.arrows(shown), frame, unmoved, self.flow(shown), self.prediction(shown), self.residual(shown)]
+        width, height = views[0].width + GUTTER, views[0].height + GUTTER
+        page = Image.new("RGB", (3 * width - GUTTER, height + views[3].height), canvas.PAPER)
         for number, view in enumerate(views):
-            page.paste(view, (number % 2 * (width + 8), number // 2 * height))
+            page.paste(view, (number % 3 * width, number // 3 * height))
         return page
 
     def difference(self, first: FrameView, second: FrameView) -> Image.Image:
@@ -143,14 +167,15 @@ class Painter:
             second, np.where(np.isin(owners, differing)[..., None], tint, grey // 2).astype(np.uint8)
         )
         arrows = [(first.table[np.unique(found.pairs[:, 1])], OPPOSITE), (table[differing], ARROW)]
-        draw_arrows(picture, arrows, self._zoom, second.block, None)
+        stretch = self._stretch(np.r_[first.table, table], second.block)
+        draw_arrows(picture, arrows, self._zoom, second.block, None, stretch)
         scale = canvas.scale_key("RdBu_r", f"-{top:g}", f"+{top:g}", "Loss in mean absolute error")
         key, _ = canvas.blank_key(2 * canvas.KEY_HEIGHT)
         key.paste(scale)
         names = [f"{side.source[:20]}, {_psnr(side):.2f} dB" for side in (first, second)]
         key.paste(canvas.swatch_key(names, (OPPOSITE, ARROW), 270), (0, canvas.KEY_HEIGHT))
-        count = f"{len(differing)} of {found.blocks} blocks differ"
-        return canvas.framed(picture, f"{second.source} against {first.source}, frame {current.index}: {count}.", key)
+        count = f"{len(differing)} of {found.blocks} blocks differ{_stretched(stretch)}"
+        return self._framed(picture, f"{second.source} against {first.source}, frame {current.index}: {count}.", key)
 
     def _heat_map(self, shown: FrameView, column: str, text: str) -> Image.Image:
         if np.isnan(shown.table[column]).all():
@@ -160,7 +185,16 @@ class Painter:
         top = self._top(column, shown.table[column])
         heat = self._spread(shown, canvas.coloured(shown.table[column] / top, "inferno"))
         key = canvas.scale_key("inferno", "0", f"{top:g} or more", text)
-        return canvas.framed(self._tinted(shown, heat, 0.8), self._caption(shown, column), key)
+        return self._framed(self._tinted(shown, heat, 0.8), self._caption(shown, column), key)
+
+    def _stretch(self, table: Table, block: int) -> float:
+        """How many times their length arrows are drawn. It only ever falls."""
+        lengths = np.hypot(table["dx"], table["dy"])
+        usual = float(np.percentile(lengths[lengths > 0], 90)) if lengths.any() else 0
+        longest = self._tops["arrows"] = max(self._tops.get("arrows", 0), usual)
+        if self._scale or not 0 < longest * self._zoom < LEAST_ARROW:
+            return self._scale or 1
+        return max((times for times in (2, 3, 4, 5, 8, 10, 20, 50) if times * longest <= 0.6 * block), default=1)
 
     def _top(self, name: str, values: NDArray[Any]) -> float:
         # A few wild blocks would leave all the others one colour.
@@ -198,6 +232,10 @@ class Painter:
     def _caption(self, shown: FrameView, view: str) -> str:
         caption = f"{shown.source}, frame {shown.current.index}: {view}."
         return caption if shown.prediction is None else f"{caption} {_psnr(shown):.2f} dB"
+
+
+def _stretched(stretch: float) -> str:
+    return f", drawn {stretch:g} times as long" * (stretch != 1)
 
 
 def _psnr(shown: FrameView) -> float:

@@ -132,6 +132,7 @@ class Scorer:
             depth=current.depth,
             precision=settings.precision,
             filter=settings.filter,
+            obmc=settings.obmc,
             _parts=rows,
             _bits=table_bits(rows, given, settings.block, max(settings.precision, 4)),
         )

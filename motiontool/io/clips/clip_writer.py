@@ -2,23 +2,60 @@
 
 from __future__ import annotations
 
+import importlib.util
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import count
 from pathlib import Path
+from typing import IO
 
 from motiontool.core.frame import Frame
-from motiontool.errors import InputError
-from motiontool.io.atomic import output_file
+from motiontool.errors import InputError, missing_extra
+from motiontool.io.atomic import output_file, output_files
+from motiontool.io.clips.colour import to_rgb
+from motiontool.io.clips.discovery import NUMBER_FIELD
 from motiontool.io.clips.source import ClipInfo
 from motiontool.io.clips.y4m import Y4mWriter, write_planes
 
+FrameWriter = Callable[[Frame], None]
+OUTPUT_HELP = "name.y4m, name.yuv, name.mp4, numbered pictures as name%04d.png or .tif, or - for standard output."
+
 
 @contextmanager
-def clip_writer(path: Path, info: ClipInfo, inputs: Collection[Path] = ()) -> Iterator[Callable[[Frame], None]]:
-    """Y4M, or bare planar frames for a name that ends in .yuv."""
+def clip_writer(path: Path, info: ClipInfo, inputs: Collection[Path] = ()) -> Iterator[FrameWriter]:
     suffix = path.suffix.lower()
-    if suffix not in ("", ".y4m", ".yuv"):
-        raise InputError(f"{path}: cannot write '{suffix}' files. End the name in .y4m, or in .yuv for raw planes.")
-    with output_file(path, inputs) as file:
-        yield partial(write_planes, file) if suffix == ".yuv" else Y4mWriter(file, info).write
+    if suffix in (".png", ".tif", ".tiff") and NUMBER_FIELD.search(path.name):
+        with output_files(path.parent, inputs) as write:
+            names = (numbered(path.name, number) for number in count())
+            yield lambda frame: write(next(names), _picture_bytes(frame, info, suffix))
+    elif suffix == ".mp4":
+        if not importlib.util.find_spec("av"):
+            raise missing_extra("Writing MP4", "PyAV", "video")
+        from motiontool.io.clips.video_writer import video_writer
+
+        with output_file(path, inputs) as file, video_writer(file, info) as write_frame:
+            yield write_frame
+    elif suffix in ("", ".y4m", ".yuv"):
+        with output_file(path, inputs) as file:
+            yield _plain_writer(file, info, suffix)
+    else:
+        kind = "a whole clip as one picture" if suffix in (".png", ".tif", ".tiff") else f"'{suffix}' files"
+        raise InputError(f"{path}: cannot write {kind}. Give {OUTPUT_HELP}")
+
+
+def numbered(pattern: str, number: int) -> str:
+    return NUMBER_FIELD.sub(lambda field: format(number, field[1]), pattern)
+
+
+def _plain_writer(file: IO[bytes], info: ClipInfo, suffix: str) -> FrameWriter:
+    return partial(write_planes, file) if suffix == ".yuv" else Y4mWriter(file, info).write
+
+
+def _picture_bytes(frame: Frame, info: ClipInfo, suffix: str) -> bytes:
+    """Grey keeps its samples. Colour becomes RGB, of 16 bits where the clip has more than 8."""
+    import imagecodecs
+
+    picture = frame.y if frame.u is None else to_rgb(frame, info.colour_range == "FULL", frame.depth > 8)
+    encode = imagecodecs.png_encode if suffix == ".png" else imagecodecs.tiff_encode
+    return bytes(encode(picture.astype(picture.dtype.newbyteorder("="), order="C")))

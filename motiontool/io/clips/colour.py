@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,8 +21,8 @@ def _scales(full_range: bool) -> tuple[float, float, float]:
     return (0, 255, 255) if full_range else (16, 219, 224)
 
 
-def to_rgb(frame: Frame, full_range: bool) -> NDArray[np.uint8]:
-    """Grey is shown as it is. Chroma samples repeat over the pixels that they cover."""
+def to_rgb(frame: Frame, full_range: bool, is_deep: bool = False) -> NDArray[Any]:
+    """Of 8 bits, or of 16 if deep. Grey is shown as it is. Chroma samples repeat over the pixels that they cover."""
     y, *chroma = (plane.astype(np.float32) / (1 << (frame.depth - 8)) for plane in frame.planes)
     channels = [y, y, y]
     if chroma:
@@ -37,7 +37,10 @@ def to_rgb(frame: Frame, full_range: bool) -> NDArray[np.uint8]:
         y = (y - black) * (255 / luma_span)
         red, blue = y + 2 * (1 - RED) * v, y + 2 * (1 - BLUE) * u
         channels = [red, (y - RED * red - BLUE * blue) / GREEN, blue]
-    rgb: NDArray[np.uint8] = np.rint(np.stack(channels, axis=-1).clip(0, 255)).astype(np.uint8)
+    levels = np.stack(channels, axis=-1)
+    if is_deep:
+        levels *= 65535 / 255 if not full_range else 65535 * (1 << frame.depth - 8) / ((1 << frame.depth) - 1)
+    rgb: NDArray[Any] = np.rint(levels.clip(0, 65535 if is_deep else 255)).astype(np.uint16 if is_deep else np.uint8)
     return rgb
 
 

@@ -1,4 +1,4 @@
-"""Writes RGB pictures as one PNG, numbered PNGs, a GIF or a Y4M clip."""
+"""Writes RGB pictures as one PNG, numbered PNGs, a GIF, or a Y4M or MP4 clip."""
 
 from __future__ import annotations
 
@@ -13,15 +13,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motiontool.core.frame import Frame
+from motiontool.core.plane import Plane
 from motiontool.errors import InputError
 from motiontool.io.atomic import output_file, output_files
+from motiontool.io.clips.clip_writer import clip_writer, numbered
 from motiontool.io.clips.colour import from_rgb
 from motiontool.io.clips.discovery import NUMBER_FIELD
 from motiontool.io.clips.formats import planar
 from motiontool.io.clips.source import ClipInfo
-from motiontool.io.clips.y4m import Y4mWriter
 
 PictureWriter = Callable[[int, NDArray[np.uint8]], object]
+PICTURES_HELP = "name.png, name%03d.png, name.gif, name.mp4 or name.y4m."
 
 
 def png_bytes(picture: NDArray[Any]) -> bytes:
@@ -44,27 +46,28 @@ def picture_writer(path: Path, info: ClipInfo, inputs: Collection[Path]) -> Iter
             yield lambda _, picture: file.write(png_bytes(picture))
     elif suffix == ".png":
         with output_files(path.parent, inputs) as write:
-            yield lambda index, picture: write(
-                NUMBER_FIELD.sub(lambda field: format(index, field[1]), path.name), png_bytes(picture)
-            )
+            yield lambda index, picture: write(numbered(path.name, index), png_bytes(picture))
     elif suffix == ".gif":
         with output_file(path, inputs) as file:
             gif = _GifWriter(file, float(info.fps))
             yield gif.write
             file.write(b";")
-    elif suffix == ".y4m":
-        with output_file(path, inputs) as file:
-            clip = Y4mWriter(
-                file, dataclasses.replace(info, format=planar("444"), interlacing="p", colour_range="LIMITED")
-            )
-
-            def write_frame(index: int, picture: NDArray[np.uint8]) -> None:
-                y, u, v = from_rgb(list(picture.transpose(2, 0, 1)), 8, full_range=False)
-                clip.write(Frame(y, u, v, chroma_shift=(0, 0)))
-
-            yield write_frame
+    elif suffix in (".y4m", ".mp4"):
+        layout = planar("420" if suffix == ".mp4" else "444")  # Players take only 4:2:0.
+        shown = dataclasses.replace(info, format=layout, interlacing="p", colour_range="LIMITED")
+        with clip_writer(path, shown, inputs) as write_frame:
+            yield lambda _, picture: write_frame(_frame_of(picture, suffix == ".mp4"))
     else:
-        raise InputError(f"{path}: cannot write '{suffix}' pictures. Use name.png, name%03d.png, name.gif or name.y4m.")
+        raise InputError(f"{path}: cannot write '{suffix}' pictures. Use {PICTURES_HELP}")
+
+
+def _frame_of(picture: NDArray[np.uint8], is_subsampled: bool) -> Frame:
+    if is_subsampled:
+        picture = np.pad(picture, ((0, len(picture) % 2), (0, picture.shape[1] % 2), (0, 0)), "edge")
+    y, u, v = from_rgb(list(picture.transpose(2, 0, 1)), 8, full_range=False)
+    if is_subsampled:
+        return Frame(y, Plane(u, 8).halved().array, Plane(v, 8).halved().array)
+    return Frame(y, u, v, chroma_shift=(0, 0))
 
 
 class _GifWriter:

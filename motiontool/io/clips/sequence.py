@@ -23,7 +23,7 @@ from motiontool.io.clips.formats import planar
 from motiontool.io.clips.geometry import Crop, Size, parse_crop, parse_rate, parse_size
 from motiontool.io.clips.readers import open_file
 from motiontool.io.clips.series import Series
-from motiontool.io.clips.source import ClipInfo, Given, Source
+from motiontool.io.clips.source import ClipInfo, Given, Source, TimedPlanes
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -116,7 +116,9 @@ class Sequence:
             y, *chroma = self._as_yuv(planes, index)
             u, v = chroma or (None, None)
             frame = Frame(y, u, v, index, pixel_format.depth, pixel_format.chroma_shift)
-            yield self._crop.apply(frame) if self._crop else frame
+            frame = self._crop.apply(frame) if self._crop else frame
+            is_timed = isinstance(planes, TimedPlanes) and self.info.sources["fps"] != "option"
+            yield dataclasses.replace(frame, time=getattr(planes, "time", None)) if is_timed else frame
 
     def __enter__(self) -> Self:
         return self

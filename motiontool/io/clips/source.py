@@ -57,6 +57,12 @@ class ClipInfo:
     holds_numbers: bool = False
 
 
+class TimedPlanes(list[Samples]):
+    """What a reader gives for a frame that has a timestamp: its seconds from the first frame."""
+
+    time: float | None = None
+
+
 class Source(Protocol):
     info: ClipInfo
     paths: list[Path]

@@ -17,7 +17,7 @@ from motiontool.errors import InputError, warn
 from motiontool.io.clips.discovery import VIDEO_EXTENSIONS, extension_of
 from motiontool.io.clips.geometry import check_size
 from motiontool.io.clips.presentation import Presentation
-from motiontool.io.clips.source import DEFAULT_RATE, ClipInfo, decoding
+from motiontool.io.clips.source import DEFAULT_RATE, ClipInfo, TimedPlanes, decoding
 from motiontool.io.clips.stream import ByteStream
 from motiontool.io.opening import open_input
 
@@ -99,15 +99,30 @@ class VideoSource:
     def read(self, start: int) -> Iterator[list[Samples]]:
         with self._lock:
             frames, self._unread = self._unread or self._decode(), None
-        for index, (frame, _) in enumerate(islice(frames, start, None), start):
+        for index, (frame, time) in enumerate(islice(self._timed(frames), start, None), start):
             if (frame.width, frame.height, frame.format.name) != self._layout:
                 raise InputError(
                     f"{self.stream.name} changes to {frame.width}x{frame.height} {frame.format.name} at frame "
                     f"{index}. Read the part before that, with --frames."
                 )
             with decoding(self.stream.name, self.kind):
-                planes = self._presentation.planes(frame)
+                planes = TimedPlanes(self._presentation.planes(frame))
+            planes.time = time
             yield planes
+
+    def _timed(self, frames: Iterator[Any]) -> Iterator[tuple[Any, float | None]]:
+        """Where a timestamp is missing or runs backwards, the frame rate stands in."""
+        origin, time = None, -1 / self.info.fps
+        for frame, video in frames:
+            # These containers count packets, which B frames put out of order.
+            if frame.pts is None or not frame.time_base or video.container.format.name in (*BARE_STREAMS, "avi"):
+                time += 1 / self.info.fps
+            elif origin is None or frame.pts * frame.time_base - origin <= time:
+                time += 1 / self.info.fps
+                origin = frame.pts * frame.time_base - time
+            else:
+                time = frame.pts * frame.time_base - origin
+            yield frame, float(time)
 
     def close(self) -> None:
         self._opening.close()

@@ -25,11 +25,13 @@ HANDOVER = ".motiontool-handover.json"
 FORMAT = 1
 # Every name that a command can write. Nothing else is ever removed, whatever a summary lists.
 REPORT = r"report\.html|plots/[\w-]+\.(pdf|svg)"
+MARKUP = r"results\.(md|tex)|results-column\.tex"
 OWN_NAMES = {
     "estimate": r"(frames|vectors|checksums|yuview|ffmpeg_mvs|diagnostics|diagnostics_blocks)\.csv|vectors\.npz"
     r"|(compensated|residual)\.y4m|compensated_\d+x\d+_\d+_\d+_\w+\.yuv|compensated/\d{6,}\.png|flow/\d{6,}\.flo",
-    "compare": rf"(results|frames|checksums)\.csv|results\.(md|tex)|vectors/\d\d[\w-]*\.csv|{REPORT}",
-    "rd": rf"(rd|bd)\.csv|\d\d[\w-]*_qp\d\d\.(264|y4m)|stream\.264|reconstruction\.y4m|{REPORT}",
+    "compare": rf"(results|frames|checksums)\.csv|{MARKUP}|vectors/\d\d[\w-]*\.csv|{REPORT}",
+    "rd": rf"(rd|bd)\.csv|\d\d[\w-]*_qp\d\d\.(264|y4m)|stream\.264|reconstruction\.y4m|{MARKUP}|{REPORT}",
+    "describe": rf"(motion|shots)\.csv|{REPORT}",
     "synth": r"\d{6,}\.flo",
 }
 

@@ -20,7 +20,7 @@ from motiontool.io.results.flo import flo_size
 from motiontool.io.results.folder import listed_files, read_summary
 from motiontool.io.results.vector_store import VectorStore
 
-RECORDED_SETTINGS = ("block", "distance", "filter", "refs", "cost")
+RECORDED_SETTINGS = ("block", "distance", "filter", "refs", "cost", "obmc")
 # Encoders pad a picture to whole blocks, which may be this large.
 PADDING = 64
 

@@ -1,0 +1,1 @@
+"""What a field tells or makes: the camera, cuts, dense flow and new frames."""

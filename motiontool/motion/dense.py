@@ -1,0 +1,39 @@
+"""A vector for each pixel."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from motiontool.analysis.estimator import Step
+from motiontool.core.field import Field
+from motiontool.core.frame import Frame
+from motiontool.core.plane import Plane
+from motiontool.motion.pixels import pixel_vectors
+
+VARIATIONAL_PASSES = 2
+
+
+def true_motion_options(width: int, height: int) -> dict[str, object]:
+    """The search options under which `truemotion` does its best on a picture of this size."""
+    reach = 1 << min(max(32, max(width, height) // 6), 256).bit_length() - 1
+    return {"block": 8, "range": reach, "precision": 4, "border": "extend"}
+
+
+def block_vectors(field: Field) -> tuple[NDArray[np.float64], int]:
+    """A regular grid of vectors into the main reference, and the side of its cells."""
+    if field._parts is None:
+        return field.vectors, field.block
+    side = min(field.block, 8)
+    return field.per_pixel()[::side, ::side].astype(float), side
+
+
+def dense_flow(field: Field, current: Frame, reference: Frame) -> NDArray[np.float32]:
+    """Each pixel picks among the blocks' vectors around it. A variational step and a weighted median follow."""
+    planes = Plane(current.y, current.depth), Plane(reference.y, reference.depth)
+    return pixel_vectors(*planes, *block_vectors(field), VARIATIONAL_PASSES)
+
+
+def dense_flow_of(step: Step) -> NDArray[np.float32]:
+    assert step.estimate is not None
+    return dense_flow(step.estimate.field, step.frame, step.references[step.estimate.field.ref])
