@@ -16,7 +16,7 @@ demo: build
 
 # ON=oldest or ON=newest tests the wheel instead, installed outside the checkout: on the oldest Python with the
 # lowest direct dependencies, or on the machine's newest with the newest of everything.
-test: $(VENV)/dev sequences $(if $(ON),wheel)
+test: $(VENV)/dev sequences $(if $(ON),wheel,build)
 	$(if $(ON),$(BIN)/python tests/check_wheel.py $(ON),$(BIN)/pytest) -q -n auto $(ARGS)
 
 wheel: dist/done
@@ -31,7 +31,7 @@ dist/done: $(shell find motiontool -type f -not -name '*.so' -not -name '*.pyc')
 	touch $@
 
 # Needs Debian 12 with gcc-aarch64-linux-gnu and qemu-user.
-test-arm64: $(VENV)/dev
+test-arm64: $(VENV)/dev build
 	tests/check_arm64.sh $(abspath $(BIN))
 
 # Holds every search against the results stored in tests/baseline.
@@ -47,7 +47,7 @@ SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 sanitize: $(VENV)/dev sequences
 	rm -rf build/sanitize && mkdir -p build/sanitize
 	tar -c --exclude='*.so' motiontool setup.py pyproject.toml README.md | tar -x -C build/sanitize
-	cd build/sanitize && CFLAGS='$(SANITIZE)' LDFLAGS='$(SANITIZE)' $(abspath $(BIN))/python setup.py -q build_ext --inplace
+	cd build/sanitize && MOTIONTOOL_QUICK_BUILD=1 CFLAGS='$(SANITIZE)' LDFLAGS='$(SANITIZE)' $(abspath $(BIN))/python setup.py -q build_ext --inplace
 	cd build/sanitize && ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=$$PWD \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 		$(abspath $(BIN))/python -m pytest -q -n auto --capture=sys -m compiled ../../tests $(ARGS)
@@ -63,7 +63,7 @@ test-neon:
 	aarch64-linux-gnu-gcc -O3 -Wall -static -I motiontool/core/c -o build/check_kernels tests/check_kernels.c motiontool/core/c/*.c
 	qemu-aarch64 build/check_kernels
 
-fuzz: $(VENV)/dev
+fuzz: $(VENV)/dev build
 	$(BIN)/pip install --quiet atheris
 	mkdir -p build/fuzz && cd build/fuzz && $(abspath $(BIN))/python ../../tests/fuzz.py -max_total_time=120 $(ARGS)
 
@@ -73,13 +73,13 @@ lint: $(VENV)/dev
 	$(BIN)/mypy
 	$(BIN)/python tests/check_imports.py
 
-docs: $(VENV)/dev
+docs: $(VENV)/dev build
 	$(BIN)/python docs/generate.py
-	$(BIN)/motiontool render sequences/synthetic_qcif.y4m -a epzs -b 8 --border extend --frame 2 -o docs/arrows.png
+	$(BIN)/python docs/illustrate.py > /dev/null
 
 sequences: sequences/real/done
 
-bench: $(VENV)/dev sequences $(VENV)-peers/installed
+bench: $(VENV)/dev build sequences $(VENV)-peers/installed
 	MOTIONTOOL_PEERS=$(VENV)-peers/bin/python $(BIN)/python -m benchmarks $(ARGS)
 
 test-install: $(VENV)/dev
@@ -95,7 +95,7 @@ $(VENV)/installed: pyproject.toml
 	@echo "Step 1 of 2: making $(VENV) and fetching the build tools."
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet 'setuptools>=77' 'Cython>=3.1'
-	@echo "Step 2 of 2: compiling the searches and installing the dependencies. On two cores this takes 90 seconds."
+	@echo "Step 2 of 2: compiling the searches and installing the dependencies. On two cores this takes about two minutes."
 	$(BIN)/pip install --quiet --no-build-isolation --editable .
 	touch $@ $(VENV)/built
 
@@ -104,12 +104,14 @@ $(VENV)/built: $(COMPILED) setup.py | $(VENV)/installed
 	@test -z "$$(find $^ -newer $@ 2>&1)" || $(BIN)/python setup.py --quiet build_ext --inplace
 	touch $@
 
-$(VENV)/dev: pyproject.toml | $(VENV)/built
+$(VENV)/dev: pyproject.toml
 	@echo "Installing the tools for tests."
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(BIN)/python -c "import tomllib; \
-	extras = tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']; \
-	print(*(item for extra in extras.values() for item in extra if 'motiontool' not in item), sep='\n')" > $@.txt
-	$(BIN)/pip install --quiet --requirement $@.txt
+	project = tomllib.load(open('pyproject.toml', 'rb'))['project']; \
+	groups = project['dependencies'], *project['optional-dependencies'].values(); \
+	print(*(item for extra in groups for item in extra if 'motiontool' not in item), sep='\n')" > $@.txt
+	$(BIN)/pip install --quiet --no-compile --requirement $@.txt
 	touch $@
 
 $(VENV)-peers/installed:

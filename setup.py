@@ -19,6 +19,8 @@ FLAGS = [] if sys.platform == "win32" else ["-O2", "-g0", "-ffp-contract=off"]
 RUNTIME_FLAGS = [] if sys.platform == "win32" else ["-O1", "-g0"]
 # For loops over pixels, which need unrolling and vectorising.
 PIXEL_FLAGS = [] if sys.platform == "win32" else ["-O3", "-fno-wrapv", "-fno-math-errno", "-fno-trapping-math"]
+if os.environ.get("MOTIONTOOL_QUICK_BUILD"):  # Under the sanitizers, optimising takes longer than it saves.
+    FLAGS, PIXEL_FLAGS = [*FLAGS, "-O1"], PIXEL_FLAGS[1:]
 # Code that runs once, at import, is a quarter of the compiler's work. Only GCC knows this attribute.
 SETUP_CODE = [("CYTHON_SMALL_CODE", '__attribute__((cold, optimize("O0")))')] if sys.platform == "linux" else []
 # One wheel serves Python 3.11 and later. Free-threaded builds have no stable ABI.

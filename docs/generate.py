@@ -19,7 +19,8 @@ def searches() -> str:
     parts = [
         NOTICE,
         "# Searches",
-        "Name a search with `-a`, and set its parameters after colons: `-a arps:zmp=1`. Thresholds are given "
+        "`-a` takes a SPEC: a search's name, followed by any of its parameters or of the search options, each after a "
+        "colon, as in `-a arps:zmp=1:range=15`. Thresholds are given "
         "for the SAD of 16×16 samples of 8 bits, and scale with the block's area, the depth and the cost.",
         table(
             ["Fidelity", "Meaning"],

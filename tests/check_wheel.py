@@ -1,4 +1,7 @@
-"""Runs the tests on the wheel in dist/, at one end of what pyproject.toml allows. Further arguments go to pytest."""
+"""Runs the gate and the tests on the wheel in dist/, at one end of what pyproject.toml allows.
+
+Further arguments go to pytest.
+"""
 
 import re
 import subprocess
@@ -32,6 +35,15 @@ def check(end, scratch, pytest_arguments):
     installed = subprocess.check_output([*install[:4], "freeze", "--quiet", "--python", python], text=True).split()
     print(*(item for item in installed if item.split("==")[0] in names), flush=True)
     subprocess.run([python, "-c", WHERE], check=True, cwd=scratch)
+    tool = [python, "-m", "motiontool"]  # What `make gate` does.
+    subprocess.run(
+        [*tool, "compare", ROOT / "tests/baseline.toml", "-a", "all", "-o", "gate", "--write", "none", "-q"],
+        check=True,
+        cwd=scratch,
+        stdout=subprocess.DEVNULL,
+    )
+    limits = ["--exact", "--max-psnr-drop", "0", "--max-points-rise", "0"]
+    subprocess.run([*tool, "check", ROOT / "tests/baseline", "gate", *limits], check=True, cwd=scratch)
     return subprocess.run([python, "-m", "pytest", ROOT / "tests", *pytest_arguments], cwd=scratch).returncode
 
 

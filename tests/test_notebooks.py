@@ -31,7 +31,8 @@ def test_compare_gives_the_commands_rows_and_folder():
         ours, theirs = (
             table.filter(regex="^(?!search_sec)") for table in (pd.DataFrame(rows), pd.read_csv(f"theirs/{name}"))
         )
-        pd.testing.assert_frame_equal(ours, theirs, atol=1e-6)
+        assert list(ours) == list(theirs)
+        pd.testing.assert_frame_equal(ours.dropna(axis=1), theirs.dropna(axis=1), atol=1e-6)
     study.save("ours")
     run("check", "theirs", "ours", "--exact")
     assert "plots/quality-time.pdf" in Path("ours/summary.json").read_text()

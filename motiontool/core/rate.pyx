@@ -6,13 +6,14 @@ from libc.stdint cimport int32_t
 def count_bits(const int32_t[:, :, ::1] vectors):
     """The bits of a (rows, cols, 2) field in whole units, each vector against its median predictor."""
     cdef Py_ssize_t row, col, total = 0
-    for row in range(vectors.shape[0]):
-        for col in range(vectors.shape[1]):
-            diagonal = neighbour(vectors, col + 1, row - 1)
-            if not diagonal.available:
-                diagonal = neighbour(vectors, col - 1, row - 1)
-            dx, dy = predict_vector(neighbour(vectors, col - 1, row), neighbour(vectors, col, row - 1), diagonal, -1)
-            total += component_bits(vectors[row, col, 0] - dx) + component_bits(vectors[row, col, 1] - dy)
+    with nogil:
+        for row in range(vectors.shape[0]):
+            for col in range(vectors.shape[1]):
+                diagonal = neighbour(vectors, col + 1, row - 1)
+                if not diagonal.available:
+                    diagonal = neighbour(vectors, col - 1, row - 1)
+                dx, dy = predict_vector(neighbour(vectors, col - 1, row), neighbour(vectors, col, row - 1), diagonal, -1)
+                total += component_bits(vectors[row, col, 0] - dx) + component_bits(vectors[row, col, 1] - dy)
     return total
 
 

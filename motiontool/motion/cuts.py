@@ -69,7 +69,7 @@ def _with_cuts(previous: Sketch, links: Iterable[Link[Finding]]) -> Iterable[Lin
             is_cut = not (flash_left or is_relit or _is_fade(list(contrasts)[::-1], [s.contrast for s in sketches]))
         yield link._replace(is_cut=is_cut)
         previous = link.sketch
-        errors.append(0 if is_cut else error)
+        errors = deque([0] if is_cut else [*errors, error], NEIGHBOURS)
         contrasts.append(previous.contrast)
         ahead.extend(filter(None, [next(unread)]))
 

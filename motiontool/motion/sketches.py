@@ -102,9 +102,16 @@ def match_of(current: Sketch, reference: Sketch) -> Match:
     options = {"block": BLOCK, "range": max(32, max(own.y.shape) // 5), "precision": 4, "border": "extend"}
     estimate = Estimator(parse_spec("truemotion:smoothness=6", options)).estimate(own, {-1: other})
     prediction = predict_frame({-1: other}, estimate.table, 0, estimate.field.filter)
-    # Halving takes out most of the noise, which no motion explains either.
-    a, b = (Plane(frame.y, 8) for frame in (own, prediction))
-    a, b = (a.halved(), b.halved()) if min(own.y.shape) > 1 else (a, b)
+    # No motion explains what a pan brings into the picture, or noise. Halving takes out most of that.
+    shifts = np.sort(estimate.field.vectors.reshape(-1, 2), axis=0)[estimate.field.cost.size // 2, ::-1].tolist()
+    seen = tuple(_seen_before(shift, length) for shift, length in zip(shifts, own.y.shape, strict=True))
+    a, b = (Plane(frame.y[seen], 8) for frame in (own, prediction))
+    a, b = (a.halved(), b.halved()) if min(a.width, a.height) > 1 else (a, b)
     grey = Plane(np.full_like(a.array, GREY), 8)
     detail = a.absolute_error(grey) + b.absolute_error(grey) + DEVIATION * a.array.size / 4
     return Match(own, other, box, estimate.field, a.absolute_error(b) / detail)
+
+
+def _seen_before(shift: float, length: int) -> slice:
+    new = min(round(abs(shift)), length // 2)
+    return slice(new, None) if shift < 0 else slice(length - new)

@@ -12,7 +12,7 @@ from motiontool.reports.text_table import Measure, PaperTable
 # In points, in a two-column article. Journals' columns are a little wider.
 ONE_COLUMN, TWO_COLUMNS = 229, 469
 GAP = 2.5
-PAGE_LINES = 52
+PAGE_LINES = 48
 LONGEST_ROW_NAME, LONGEST_COLUMN_NAME = 22, 13
 LATEX_ESCAPES = {
     **{mark: "\\" + mark for mark in "&%$#_{}"},
@@ -119,9 +119,18 @@ def _fitted(bands: Sequence[Band], width: int) -> list[Band]:
 
 
 def _height(bands: Sequence[Band]) -> int:
-    return sum(len(band.rows) + (1 if band.title else 5) for band in bands) + len(
-        {tuple(band.columns) for band in bands}
-    )
+    """In lines."""
+
+    def count(name: str, longest: int) -> int:
+        return len(list(_lines(name, longest)))
+
+    headings = {
+        tuple(band.columns): max(count(name, LONGEST_COLUMN_NAME) for _, name in band.columns)
+        + max(count(title, _group_length(span)) * bool(title) for title, span in band.groups())
+        for band in bands
+    }
+    rows = sum(bool(band.title) + sum(count(name, LONGEST_ROW_NAME) for name in band.rows) for band in bands)
+    return rows + sum(headings.values())
 
 
 def _width(bands: Sequence[Band]) -> float:

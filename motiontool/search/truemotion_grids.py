@@ -42,7 +42,8 @@ def at_blocks(cells: NDArray[np.intc], side: int, pair: Pair) -> NDArray[np.intc
         np.minimum((np.arange(count) * pair.size + pair.size // 2) // side, last - 1)
         for count, last in zip((pair.rows, pair.cols), cells.shape, strict=False)
     )
-    return cells.take(rows, 0).take(cols, 1)
+    vectors: NDArray[np.intc] = cells.take(rows, 0).take(cols, 1)
+    return vectors
 
 
 def is_one_way(there: NDArray[np.intc], back: NDArray[np.intc]) -> NDArray[np.bool_]:

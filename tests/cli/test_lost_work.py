@@ -7,6 +7,7 @@ import resource
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -37,6 +38,7 @@ def clip():
     ("command", "way"),
     [*((command, "links") for command in ("estimate", "compare", "rd", "render")), ("estimate", "renames")],
 )
+@pytest.mark.slow
 def test_a_kill_at_any_step_leaves_one_whole_run(clip, command, way):
     save("out/notes.txt", "mine")
     script = [sys.executable, Path(__file__).with_name("killing.py"), command, way]
@@ -138,7 +140,8 @@ def test_a_signal_ends_a_search_that_would_take_hours(options, sent):
     clip = save("a.y4m", y4m_bytes([noise(720, 1280, number % 2) for number in range(40)]))
     with subprocess.Popen([*TOOL, "estimate", clip, "-o", OUT, "-q", *options], stderr=subprocess.PIPE) as tool:
         try:
-            wait_for(lambda: [path for path in OUT.glob(".*/compensated.y4m") if path.stat().st_size])
+            wait_for(lambda: list(OUT.glob(".*/compensated.y4m")))
+            time.sleep(0.5)  # By now the search has begun.
             tool.send_signal(sent)
             assert tool.communicate(timeout=20)[1] == b"Interrupted. Earlier results are unchanged.\n"
         finally:

@@ -50,7 +50,7 @@ def test_regressions_are_named_with_their_amount(kind):
     alter_last(NEW / "frames.csv", "points_per_block", lambda value: value * 1.1)
     printed = run("check", OLD, NEW, "--junit", "report.xml", code=1).stdout
     assert f"FAIL {NAME}, ds: frame 9: PSNR fell by 0.2500 dB" in printed
-    assert f"FAIL {NAME}, ds: frame 9: points a block rose by 10.00%" in printed
+    assert f"FAIL {NAME}, ds: frame 9: points per block rose by 10.00%" in printed
     case = ElementTree.parse("report.xml").find(".//testcase[failure]")
     assert (case.get("classname"), case.get("name")) == (NAME, "ds")
     run("check", OLD, NEW, "--max-psnr-drop", 0.25, "--max-points-rise", 10)

@@ -98,7 +98,7 @@ def test_check_trusts_only_the_runs_own_files():
 def test_check_gates_sub_pixel_points(command, options):
     for method in ("hfps", "full"):
         run(command, DEMO, "-a", "fs", "--precision", 4, "--subpel", method, "-o", method, *options)
-    assert "sub-pixel points a block rose" in run("check", "hfps", "full", "--max-psnr-drop", 9, code=1).stdout
+    assert "sub-pixel points per block rose" in run("check", "hfps", "full", "--max-psnr-drop", 9, code=1).stdout
 
 
 def test_a_quiet_check_still_warns_of_another_clip():
@@ -146,7 +146,7 @@ def test_every_sequence_weighs_the_same_in_the_mean():
 
     means = means_of([row("a", "ds", 10, 30, 0.01), row("b", "ds", 90, 40, 0.27), row("a", "lacks b", 10, 1, 1)])
     table = comparison_table(means)
-    assert [dict(zip(table.header, cells, strict=True))["ms a frame"] for cells in table.rows] == ["2.00"]
+    assert [dict(zip(table.header, cells, strict=True))["ms per frame"] for cells in table.rows] == ["2.00"]
     assert (means[0].psnr_y_mean, means[0].points_per_block) == (35, 35)
 
 

@@ -122,7 +122,7 @@ def test_the_one_bit_transform_by_the_blocks_mean(depth):
         ("sea", 4 + 341 / 256),
         ("lk", 3),
         ("phase", 4 * (5 + 3 * math.log2(32 * 32))),
-        ("truemotion", (2 + 4) * (1 + 1 / 4) + 4 / 16),
+        ("truemotion", 2 * (1 + 1 / 4) + 4 + 2 * 4 * (1 / 4 + 1 / 16)),
         ("ds:cost=1bt", 4),
         ("ds:cost=1bt-mean", 1),
     ],

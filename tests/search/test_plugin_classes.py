@@ -143,7 +143,9 @@ def test_machine_code_equals_python_on_every_member(depth):
             native.extra_points_per_block,
         )
         np.testing.assert_equal(python.field.diagnostics, native.field.diagnostics)
-    assert (native.field.diagnostics["calls"], native.extra_points_per_block) == (20, 1) or depth > 8
+    # One pass is declared, and two halvings of both pictures make the pyramid.
+    work = 1 + 2 * (61 * 77 + 30 * 38) / (61 * 77)
+    assert (native.field.diagnostics["calls"], native.extra_points_per_block) == (20, pytest.approx(work)) or depth > 8
 
 
 def test_what_the_pair_and_the_block_show():
@@ -176,7 +178,7 @@ def test_what_the_pair_and_the_block_show():
     assert [item[0] is seen[0][0] for item in seen] == [True, True, False, True, False]
     assert [item[3] is None for item in seen] == [True, False, True, False, False]
     assert np.array_equal(seen[1][3], results[0].field.vectors)
-    assert [result.extra_points_per_block for result in results] == [0.25, 0.5, 0.5]
+    assert [result.extra_points_per_block for result in results] == [2.25, 4.5, 4.5]  # Two for the halving.
 
 
 @BOTH_WAYS

@@ -59,4 +59,4 @@ def test_a_cut_has_no_true_flow():
 
 def test_bad_options_are_refused():
     assert "X,Y" in refusal("synth", "pan", "-o", "a.y4m", "--velocity", "fast")
-    assert ".y4m" in refusal("synth", "pan", "-o", "a.mp4")
+    assert ".y4m" in refusal("synth", "pan", "-o", "a.avi")

@@ -3,7 +3,9 @@ from pathlib import Path
 import imageio.v3 as iio
 import numpy as np
 import pytest
+from PIL import Image
 
+import motiontool
 from helpers import DEMO, ffmpeg, noise, pan, read_frames, refusal, run, save, smooth, y4m_bytes
 from motiontool import Frame
 from motiontool.analysis.estimator import Estimator
@@ -110,11 +112,51 @@ def test_the_trace_marks_the_windows_true_minimum():
     assert trace.lowest == (14, -12) != trace.winner
     picture = np.asarray(trace_view(FrameView("a", *frames, table, field.diagnostics), trace)).astype(int)
     # The lowest cost has the darkest colour of the scale, and the view reaches all 33 positions.
-    rows, cols = np.nonzero((picture[:760] == (68, 1, 84)).all(axis=-1))
-    assert (cols.mean() - 40) / (720 / 33) == pytest.approx(16 + 14 + 0.5, abs=0.2)
-    assert rows.mean() < 200
+    rows, cols = np.nonzero((picture[:1560] == (68, 1, 84)).all(axis=-1))
+    assert (cols.mean() - 40) / 46 == pytest.approx(16 + 14 + 0.5, abs=0.2)
+    assert rows.mean() < 400
 
 
 def test_the_hue_of_flow_turns_from_right_to_down():
     colours = wheel_colours(np.array([[1, -0.5, -0.5]]), np.array([[0, 0.87, -0.87]]))
     assert colours[0].argmax(axis=1).tolist() == [0, 1, 2]
+
+
+def test_the_bare_prediction_is_the_compensated_frame():
+    reference, current = pan(2)
+    run(
+        "render",
+        save("a.y4m", y4m_bytes([reference, current])),
+        "--view",
+        "prediction",
+        "--bare",
+        "--zoom",
+        1,
+        "-o",
+        "a.png",
+    )
+    wanted = motiontool.compensate(reference, motiontool.estimate(current, reference))
+    assert np.array_equal(np.asarray(Image.open("a.png"))[..., 0], wanted)
+
+
+def test_the_panel_shows_the_difference_without_compensation():
+    reference, current = np.full((32, 32), 100, "u1"), np.full((32, 32), 100, "u1")
+    reference[20:24, 20:24] = current[22:26, 22:26] = 132
+    panel = motiontool.draw(
+        current, motiontool.estimate(current, reference), "panel", reference=reference, zoom=1, bare=True
+    )
+    unmoved, residual = panel[:32, -32:, 0], panel[40:72, -32:, 0]
+    assert [unmoved[20, 20], unmoved[25, 25], unmoved[0, 0]] == pytest.approx([64, 192, 128], abs=1)
+    assert np.ptp(residual[20:, 20:]) == 0
+
+
+@pytest.mark.parametrize(("dx", "scale", "length"), [(6, None, 6), (0.5, None, 5), (0.5, 1, 0.5), (2, 3, 6)])
+def test_arrows_are_lengthened_where_the_motion_is_tiny_or_on_request(dx, scale, length):
+    field = motiontool.Field(np.array([[[dx, 0]]]), np.zeros((1, 1)), np.zeros((1, 1)), 16, 16, 16)
+    picture = motiontool.draw(np.zeros((16, 16), "u1"), field, zoom=8, scale=scale, bare=True)
+    assert np.flatnonzero(picture.any(axis=(0, 2))).max() / 8 - 8 == pytest.approx(length, abs=0.3)
+
+
+def test_mp4_has_even_sides_and_every_predicted_frame():
+    run("render", DEMO, "--frames", 4, "--crop", "65x33", "--zoom", 1, "--bare", "-o", "a.mp4")
+    assert [(frame.y.shape, frame.chroma_shift) for frame in read_frames("a.mp4")] == [((34, 66), (1, 1))] * 3

@@ -67,6 +67,8 @@ cdef class Block:
     cdef Evaluator block
     cdef object report
     cdef Pyramid pyramid
+    cdef int levels
+    cdef double pyramid_work
     cdef Interpolator interpolator
     cdef readonly int col, row, x, y, width, height, search_range, min_dx, max_dx, min_dy, max_dy, precision
     cdef int fractions
@@ -347,12 +349,15 @@ cdef int64_t subsampled(Evaluator block, int dx, int dy) noexcept nogil:
 
 
 cdef bint has_level(Block user, int level) noexcept nogil:
-    """The pyramid is built when a search first asks for it."""
+    """The pyramid is built, and counted, only as high as the search asks for."""
     if not 0 < level <= TOP_LEVEL:
         user.mistake = NO_SUCH_LEVEL
-    elif user.pyramid is None:
+    elif user.pyramid is None or level > user.levels:
         with gil:
-            user.pyramid = Pyramid(user.block.pair, TOP_LEVEL)
+            pair = user.block.pair
+            before = pair.extra = pair.extra - (0 if user.pyramid is None else user.pyramid_work)
+            user.pyramid, user.levels = Pyramid(pair, level), level
+            user.pyramid_work = pair.extra - before
     return 0 < level <= TOP_LEVEL and user.pyramid is not None
 
 
