@@ -7,7 +7,7 @@ from libc.stdint cimport int64_t, uint8_t, uint16_t
 import numpy as np
 
 from motiontool.core.kernels cimport MT_ANY, MT_MAX_BLOCK
-from motiontool.core.plane cimport Area, Plane, address, copy_area, fetch_share
+from motiontool.core.plane cimport Area, Plane, address, copy_area, fetch_next_row
 from motiontool.core.table cimport Row
 from motiontool.subpel.interpolation cimport Buffer, Interpolator, chroma_block
 
@@ -33,25 +33,17 @@ def predict_plane(Plane target not None, Plane reference not None, const Row[::1
     cdef double far = 2 * MAX_SIDE
     cdef Buffer buffer
     cdef Area source
-    cdef Py_ssize_t i = -1
-    cdef Row run
-    cdef const Row *row = &run
     with nogil:
-        while i + 1 < rows.shape[0]:
-            i += 1
-            run = rows[i]
-            # Neighbours that move alike go as one wide block.
-            while i + 1 < rows.shape[0] and continues(&run, &rows[i + 1]):
-                i += 1
-                run.w += rows[i].w
+        for i in range(rows.shape[0]):
+            row = &rows[i]
             if not is_sound(row, target.width << shift_x, target.height << shift_y, far):
                 refuse(row)
             x, y = ceil_shift(row.x, shift_x), ceil_shift(row.y, shift_y)
             w, h = ceil_shift(row.x + row.w, shift_x) - x, ceil_shift(row.y + row.h, shift_y) - y
-            fetch_share(target, x, y + h, w, h)
+            fetch_next_row(target, x, y + h, h)
             if current is not None:
-                fetch_share(current, x, y, w, h)
-            fetch_share(reference, x, y + 2 * h, w, h)
+                fetch_next_row(current, x, y, h)
+            fetch_next_row(reference, x, y + 2 * h, h)
             source = moved(reference, interpolator, row, x, y, w, h, shift_x, shift_y, &buffer)
             block = address(target, x, y)
             if average:
@@ -138,13 +130,6 @@ cdef int refuse(const Row *row) except -1 with gil:
 
 cdef inline int64_t band_error(Plane a, Plane b, int top, int bottom) noexcept nogil:
     return a.kernels.ssd[MT_ANY](address(a, 0, top), a.stride, address(b, 0, top), b.stride, a.width, bottom - top)
-
-
-cdef inline bint continues(const Row *run, const Row *row) noexcept nogil:
-    return (
-        (row.dx == run.dx) & (row.dy == run.dy) & (row.y == run.y) & (row.h == run.h)
-        & (row.x == <int64_t>run.x + run.w) & (run.w > 0) & (row.w > 0) & (<int64_t>run.w + row.w <= MT_MAX_BLOCK)
-    )
 
 
 cdef inline bint is_sound(const Row *row, int width, int height, double far) noexcept nogil:

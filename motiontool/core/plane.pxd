@@ -30,18 +30,14 @@ cdef inline uint8_t *address(Plane plane, int x, int y) noexcept nogil:
     return plane.data + y * plane.stride + x * plane.sample_bytes
 
 
-cdef inline void fetch_share(Plane plane, int x, int top, int w, int h) noexcept nogil:
-    """Between them, a row's blocks fetch `h` lines from `top` in memory order, which the processor cannot guess."""
-    cdef int column = h * plane.sample_bytes
-    mt_prefetch(plane.data, top * plane.stride + x * column, w * column)
-
-
 cdef inline void fetch_next_row(Plane plane, int x, int top, int size) noexcept nogil:
-    fetch_share(plane, x, top, size, size)
+    """Between them, a row's blocks fetch `size` lines from `top` in memory order, which the processor cannot guess."""
+    cdef int share = size * plane.sample_bytes
+    mt_prefetch(plane.data, top * plane.stride + x * share, size * share)
 
 
 cdef inline void copy_area(uint8_t *target, ptrdiff_t stride, Area source, int row_bytes, int rows) noexcept nogil:
-    cdef ptrdiff_t line, start
+    cdef ptrdiff_t line
     # A constant length becomes a single move.
     if row_bytes == 16 and rows == 16:
         for line in range(16):
@@ -58,11 +54,6 @@ cdef inline void copy_area(uint8_t *target, ptrdiff_t stride, Area source, int r
     elif row_bytes == 4:
         for line in range(rows):
             memcpy(target + line * stride, source.data + line * source.stride, 4)
-    elif 16 < row_bytes <= 256:
-        for line in range(rows):
-            for start in range(0, row_bytes - 16, 16):
-                memcpy(target + line * stride + start, source.data + line * source.stride + start, 16)
-            memcpy(target + line * stride + row_bytes - 16, source.data + line * source.stride + row_bytes - 16, 16)
     else:
         for line in range(rows):
             memcpy(target + line * stride, source.data + line * source.stride, row_bytes)
