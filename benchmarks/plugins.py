@@ -30,4 +30,4 @@ def main() -> None:
         seconds = race({name: clip_job(frames, name) for name in ("ds", "compiled-ds", "python-ds")}, 7)
         ours = seconds.pop("ds")
         rows.append([title, f"{1000 * ours / 12:.2f}", *(f"{time / ours:.2f}" for time in seconds.values())])
-    print_table("720p, range 16", ["Footage", "`ds`, ms a field", "Compiled, times `ds`", "Python, times `ds`"], rows)
+    print_table("720p, range 16", ["Footage", "`ds`, ms per frame", "Compiled, times `ds`", "Python, times `ds`"], rows)

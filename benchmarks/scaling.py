@@ -26,7 +26,7 @@ def against_the_limit(frames: list[motiontool.Frame]) -> None:
         [name, f"{differences / time / 1e9:.1f}", f"{time / seconds['`fs`']:.0%}"] for name, time in seconds.items()
     ]
     print_table(
-        "SAD throughput, against bare loops of one instruction", ["Loop", "10⁹ pixels a second", "`fs` reaches"], rows
+        "SAD throughput, against bare loops of one instruction", ["Loop", "10⁹ pixels per second", "`fs` reaches"], rows
     )
 
 
@@ -49,7 +49,7 @@ def main() -> None:
         [name, *(f"{1e9 * seconds[name, spec] / (4 * w * h):.1f}" for spec in ("fs", "ds"))]
         for name, (w, h) in SIZES.items()
     ]
-    print_table("Search time by size, ns a pixel", ["Size", "`fs`", "`ds`"], rows)
+    print_table("Search time by size, ns per pixel", ["Size", "`fs`", "`ds`"], rows)
 
     def analyse(count: int) -> None:
         for _ in motiontool.analyze((clips["CIF"][number % 5] for number in range(count + 1)), "ds"):
@@ -57,7 +57,7 @@ def main() -> None:
 
     seconds = race({count: partial(analyse, count) for count in (10, 100, 1000)})
     print_table(
-        "`analyze` by length, CIF", ["Frames", "ms a frame"], [[n, f"{1000 * t / n:.2f}"] for n, t in seconds.items()]
+        "`analyze` by length, CIF", ["Frames", "ms per frame"], [[n, f"{1000 * t / n:.2f}"] for n, t in seconds.items()]
     )
 
     deep = [motiontool.Frame(frame.y.astype(np.uint16) << 2, depth=10) for frame in frames]
@@ -72,4 +72,4 @@ def main() -> None:
         2,
     )
     rows = [[name, *(f"{250 * seconds[name, spec]:.1f}" for spec in ("fs", "ds"))] for name in variants]
-    print_table("Other settings at 720p, ms a field", ["Setting", "`fs`", "`ds`"], rows)
+    print_table("Other settings at 720p, ms per frame", ["Setting", "`fs`", "`ds`"], rows)

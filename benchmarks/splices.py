@@ -31,6 +31,7 @@ THIRD_PARTY = {
     ],
 }
 TRAPS = ("plain", "dark", "flash", "jump", "fade", "pan", "dark", "repeat", "jump")
+SEEDS = {"tuning": 0, "report": 2}
 LENGTHS = (18, 30)
 JUMP = 15
 
@@ -60,7 +61,7 @@ def whipped(shot: np.ndarray) -> np.ndarray:
 
 def splice(name: str, shots: int = 45) -> tuple[np.ndarray, list[int], list[str]]:
     """The frames, the cuts, and each frame's trap."""
-    rng = np.random.default_rng(list(OWN).index(name))
+    rng = np.random.default_rng(SEEDS[name])
     sources = OWN[name] + [(path, *rest) for clip, *rest in THIRD_PARTY[name] if (path := shared_clip(clip))]
     parts, cuts, traps, source = [], [], [], -1
     for number in range(shots):

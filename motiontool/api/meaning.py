@@ -56,7 +56,7 @@ def flow(
     It refines the block vectors of `algorithm`, whose options default to those that suit true motion.
     """
     own, other = alike([current, reference], depth)
-    estimator = Estimator(parse_spec(algorithm, true_motion_options(*own.y.shape) | options))
+    estimator = Estimator(parse_spec(algorithm, true_motion_options(algorithm, *own.y.shape) | options))
     return dense_flow(estimator.estimate(own, {estimator.offsets[0]: other}).field, own, other)
 
 

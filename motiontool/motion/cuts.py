@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import closing
 from itertools import chain, islice, pairwise, repeat
-from statistics import median_low
+from statistics import median_high
 from typing import Generic, NamedTuple, TypeVar
 
 from motiontool.analysis.stages import side_by_side, width_for
@@ -77,9 +77,9 @@ def _with_cuts(previous: Sketch, links: Iterable[Link[Finding]]) -> Iterable[Lin
 def _stands_out(error: float, before: Sequence[float], after: Sequence[float]) -> bool:
     """Against the level of the busier of the two shots. Repeated frames say nothing about it."""
     sides = [[value for value in side if value > REPEATED] for side in (before, after)]
-    # Between still pictures, the only other change in sight is the next cut.
-    levels = [median_low(side) for side in sides if len(side) > 1 or (side and side[0] < OTHER_SCENE)]
-    level = max(levels, default=0 if before or after else USUAL)
+    # Among so few changes, a large one is more likely the next cut than the shot's level.
+    sides = [side if len(side) > 2 else [value for value in side if value < OTHER_SCENE] for side in sides]
+    level = max((median_high(side) for side in sides if side), default=0 if before or after else USUAL)
     return error > level + min(max(level + 0.02, LEAST_RISE), AMPLE_RISE)
 
 

@@ -14,10 +14,16 @@ from motiontool.motion.pixels import pixel_vectors
 VARIATIONAL_PASSES = 2
 
 
-def true_motion_options(width: int, height: int) -> dict[str, object]:
-    """The search options under which `truemotion` does its best on a picture of this size."""
+def true_motion_options(spec: str, width: int, height: int) -> dict[str, object]:
+    """The search options that suit true motion, in a picture of this size."""
     reach = 1 << min(max(32, max(width, height) // 6), 256).bit_length() - 1
-    return {"block": 8, "range": reach, "precision": 4, "border": "extend"}
+    # truemotion interpolates by itself. The filter then only prices its vectors, which nothing here asks for.
+    pricing = {"filter": "bilinear"} if is_true_motion(spec) else {}
+    return {"block": 8, "range": reach, "precision": 4, "border": "extend", **pricing}
+
+
+def is_true_motion(spec: str) -> bool:
+    return str(spec).partition(":")[0].strip().lower() == "truemotion"
 
 
 def block_vectors(field: Field) -> tuple[NDArray[np.float64], int]:

@@ -17,7 +17,7 @@ from motiontool.analysis.window import with_neighbours
 from motiontool.core.frame import Frame
 from motiontool.errors import InputError
 from motiontool.motion.cuts import Link, links_of
-from motiontool.motion.dense import block_vectors, true_motion_options
+from motiontool.motion.dense import block_vectors, is_true_motion, true_motion_options
 from motiontool.motion.pixels import planes_between
 from motiontool.search.spec import Spec, parse_spec
 
@@ -46,10 +46,12 @@ class Span(NamedTuple):
 
 def spec_for(text: str, size: tuple[int, int], options: Mapping[str, object]) -> Spec:
     """A SPEC, with the defaults that suit new frames of this size."""
-    defaults = true_motion_options(*size) | ({"block": 16} if options.get("partitions") else {})
-    if text.partition(":")[0].strip().lower() == DEFAULT_SEARCH:
+    defaults = true_motion_options(text, *size) | ({"block": 16} if options.get("partitions") else {})
+    if is_true_motion(text):
         halvings = sum(size[0] * size[1] >= least for least in (LARGE, 4 * LARGE)) * ("block" not in options)
-        defaults |= {"smoothness": SMOOTHNESS, "halvings": halvings} | ({"block": 8 << halvings} if halvings else {})
+        defaults |= {"smoothness": SMOOTHNESS, "halvings": halvings} | (
+            {"block": 8 << halvings, "precision": 2} if halvings else {}
+        )
     return parse_spec(text, defaults | dict(options))
 
 
@@ -88,7 +90,10 @@ def frame_within(span: Span, position: float, before: Span | None = None, after:
     spacing = span.cell + 4
     resting = _centres(height // spacing + 2, width // spacing + 2, spacing)
     paths = [_paths(resting, 0 * resting, 0 * resting, REST_WEIGHT)]
-    for start, shift in ((centres, span.onward), (centres + span.back, -span.back)):
+    # Where both fields tell the same, one path stands for the two.
+    is_twice = abs(span.onward + span.back) <= span.cell / 32
+    returning = (centres + span.back)[~is_twice], -span.back[~is_twice], 1
+    for start, shift, weight in ((centres, span.onward, 1 + is_twice.ravel()), returning):
         changes = []
         if before and before.back is not None:
             changes.append(shift + _looked_up(before.back, start / span.cell))
@@ -96,7 +101,7 @@ def frame_within(span: Span, position: float, before: Span | None = None, after:
             changes.append(_looked_up(after.onward, (start + shift) / span.cell) - shift)
         acceleration = sum(change / (1 + abs(change / LARGEST_CHANGE) ** 2) for change in changes) / 2
         gone = position * shift - acceleration * position * (1 - position) / 2
-        paths.append(_paths(start + gone, -gone, shift - gone, 1))
+        paths.append(_paths(start + gone, -gone, shift - gone, weight))
     planes = planes_between(span.earlier, span.later, np.concatenate(paths), position)
     return span.earlier.with_planes(planes, span.earlier.index)
 
@@ -113,7 +118,7 @@ def _looked_up(cells: Grid, places: Grid) -> Grid:
     return found
 
 
-def _paths(places: Grid, back: Grid, onward: Grid, weight: float) -> NDArray[np.float64]:
+def _paths(places: Grid, back: Grid, onward: Grid, weight: Any) -> NDArray[np.float64]:
     numbers = np.stack([places.round(), back, onward], axis=-1).view(float).reshape(-1, 6)
     return np.c_[numbers, np.full(len(numbers), weight)]  # type: ignore[no-any-return]
 
