@@ -53,7 +53,7 @@ def lit(shot: np.ndarray, gains: np.ndarray | float) -> np.ndarray:
 
 
 def whipped(shot: np.ndarray) -> np.ndarray:
-    """A pan across an enlarged copy, which reaches 45 pixels a frame."""
+    """A pan across an enlarged copy, which reaches 45 pixels per frame."""
     travel = np.cumsum(np.maximum(0, 45 - 7 * abs(np.arange(len(shot)) - len(shot) // 2)))
     frames = (cv2.resize(frame, None, fx=2, fy=2, interpolation=cv2.INTER_CUBIC) for frame in shot)
     return np.array([frame[100 : 100 + SIZE[1], x : x + SIZE[0]] for frame, x in zip(frames, travel, strict=True)])

@@ -44,4 +44,4 @@ def main() -> None:
         f"{1000 * times['theirs'] / 23:.2f}",
         f"{times['theirs'] / times['ours']:.1f}",
     ]
-    print_table("Quarter-pixel diamond search at 720p, ms a field", ["motiontool", "MVTools", "Ratio"], [row])
+    print_table("Quarter-pixel diamond search at 720p, ms per field", ["motiontool", "MVTools", "Ratio"], [row])

@@ -82,6 +82,6 @@ def command(
     if spec.outside:
         rows.append(("Vectors given for", f"{figures['given_percent']:.2f}% of the picture"))
     else:
-        rows.append(("Points a block", f"{figures['points_per_block']:.2f}"))
-        rows.append(("Search time a frame", f"{1000 * figures['search_seconds'] / figures['frames']:.2f} ms"))
+        rows.append(("Points per block", f"{figures['points_per_block']:.2f}"))
+        rows.append(("Search time per frame", f"{1000 * figures['search_seconds'] / figures['frames']:.2f} ms"))
     print_table(rows, title=f"{spec.entry.title} ({spec.label})")

@@ -110,7 +110,7 @@ def vector_options(naming: str | None) -> Decorator:
             type=float,
             multiple=True,
             metavar="N",
-            help="The vectors' steps to a pixel: 4 means quarter pixels.  [default: 1, or as the file says]",
+            help="The vectors' steps per pixel: 4 means quarter pixels.  [default: 1, or as the file says]",
         ),
         "vector_columns": click.option(
             "--vector-columns",

@@ -45,7 +45,7 @@ HELP = "Render a synthetic clip whose motion is known.\n\n\b\nSCENE is one of:\n
     default="3,2",
     metavar="X,Y",
     show_default=True,
-    help="The background's motion in pixels a frame, right and down. Its vectors are the negative.",
+    help="The background's motion in pixels per frame, right and down. Its vectors are the negative.",
 )
 @click.option(
     "--noise",

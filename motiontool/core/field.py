@@ -117,4 +117,4 @@ class Field:
 
     def __repr__(self) -> str:
         rows, cols = self.cost.shape
-        return f"<Field: {cols}x{rows} blocks of {self.block}, {self.points.mean():.2f} points a block>"
+        return f"<Field: {cols}x{rows} blocks of {self.block}, {self.points.mean():.2f} points per block>"

@@ -126,7 +126,7 @@ OPTIONS = {
         ),
         _option("qp", int, "Add λ times the vector's bits to its cost, with H.264's λ for this QP.", bounds=(0, 51)),
         _option("mpc_threshold", int, "Largest 8-bit difference that the mpc cost calls a match.", bounds=(0, 254)),
-        _option("precision", int, "Positions a pixel: 4 gives quarter-pixel vectors.", choices=(1, 2, 4, 8)),
+        _option("precision", int, "Positions per pixel: 4 gives quarter-pixel vectors.", choices=(1, 2, 4, 8)),
         _option(
             "subpel",
             str,

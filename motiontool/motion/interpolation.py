@@ -28,7 +28,7 @@ SMOOTHNESS = 0.3
 LARGE = 800_000
 # Plain blending competes everywhere, with this weight. It also covers what no path reaches.
 REST_WEIGHT = 0.3
-# A larger change of velocity, in pixels a frame, is more likely a wrong vector.
+# A larger change of velocity, in pixels per frame, is more likely a wrong vector.
 LARGEST_CHANGE = 40
 
 Grid = NDArray[np.complex128]

@@ -34,7 +34,7 @@ class Effects(NamedTuple):
 
 
 class SyntheticClip:
-    """`velocity` is the background's motion in pixels a frame; `noise` a standard deviation on the 8-bit scale."""
+    """`velocity` is the background's motion in pixels per frame; `noise` a standard deviation on the 8-bit scale."""
 
     def __init__(
         self,

@@ -45,13 +45,13 @@ def pan(stage: Stage) -> list[Layer]:
 
 
 def zoom(stage: Stage) -> list[Layer]:
-    """Zooms in and out about the centre, by up to 4 pixels a frame in the corners."""
+    """Zooms in and out about the centre, by up to 4 pixels per frame in the corners."""
     rate = 4 / abs(stage.centre + 1)
     return [Layer(Texture(stage.rng), lambda _: stage.centre, lambda time: 1.3 + 0.3 * math.sin(time * rate / 0.25))]
 
 
 def rotation(stage: Stage) -> list[Layer]:
-    """Turns clockwise about the centre, by 4 pixels a frame in the corners."""
+    """Turns clockwise about the centre, by 4 pixels per frame in the corners."""
     rate = 4 / abs(stage.centre + 1)
     return [Layer(Texture(stage.rng), lambda _: stage.centre, lambda time: cmath.exp(1j * rate * time))]
 
@@ -93,7 +93,7 @@ def foreground(stage: Stage) -> list[Layer]:
 
 
 def violent(stage: Stage) -> list[Layer]:
-    """The background and five objects dash about by a sixteenth of the width a frame. Add --blur."""
+    """The background and five objects dash about by a sixteenth of the width per frame. Add --blur."""
     side, rng = min(stage.width, stage.height), stage.rng
 
     def dashing(home: complex, colour: tuple[int, int, int], radii: tuple[float, float] | None) -> Layer:

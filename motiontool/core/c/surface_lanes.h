@@ -219,7 +219,8 @@ static TARGET uint32_t surface_in_lanes(SURFACE_PARAMS, int depth, enum measure 
                   cols, depth, measure);
     for (int y = 0; y < rows; y++)
         for (int x = done; x < cols; x++)
-            costs[y * cols + x] = (uint32_t)single(block, block_stride, area + y * area_stride + x * bytes, area_stride, w, h);
+            costs[y * cols + x] =
+                (uint32_t)single(block, block_stride, area + y * area_stride + x * bytes, area_stride, w, h);
     uint32_t least = UINT32_MAX;
     for (int i = 0; i < cols * rows; i++) least = costs[i] < least ? costs[i] : least;
     return least;

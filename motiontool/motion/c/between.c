@@ -64,7 +64,8 @@ MT_INLINE void blur(float *values) {
     for (int j = 0; j < SIDE; j++)
         EACH (int i = 0; i < SIDE; i++) {
             const float *p = wide + j * PITCH + REACH + i;
-            values[j * SIDE + i] = (0.16f * (p[0] + p[1] + p[-1]) + 0.12f * (p[2] + p[-2])) + 0.07f * ((p[3] + p[-3]) + (p[4] + p[-4]));
+            values[j * SIDE + i] = (0.16f * (p[0] + p[1] + p[-1]) + 0.12f * (p[2] + p[-2]))
+                                   + 0.07f * ((p[3] + p[-3]) + (p[4] + p[-4]));
         }
 }
 

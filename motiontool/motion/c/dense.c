@@ -1,7 +1,8 @@
 /* Each pixel picks a vector: from the blocks around it, and after the variational step from the pixels around it. */
 #include "grids.h"
 
-enum { TILE = 8, RIM = 4, REACH = 2, LINES = TILE + 2 * REACH, WINDOW = TILE + 2 * RIM, AREA = TILE * TILE, TAPS = 13, PLACES = 13 };
+enum { TILE = 8, RIM = 4, REACH = 2, LINES = TILE + 2 * REACH, WINDOW = TILE + 2 * RIM };
+enum { AREA = TILE * TILE, TAPS = 13, PLACES = 13 };
 
 /* All in grey levels and pixels. They were chosen on four Middlebury pairs and three synthetic ones. */
 static const float WORST_LEVEL = 6, WORST_SLOPE = 3, SLOPE_WEIGHT = 1.5f, HANDICAP = 1.05f, SAME = 0.6f, BLENDED = 0.5f;

@@ -51,7 +51,8 @@ MT_INLINE float most(float a, float b) { return a > b ? a : b; }
 MT_INLINE int whole(float value) { return (int)value - (value < (int)value); }
 
 MT_INLINE const float *vector_at(const mt_field *field, int col, int row) {
-    return field->vectors + 2 * ((ptrdiff_t)clamped(row, 0, field->rows - 1) * field->cols + clamped(col, 0, field->cols - 1));
+    ptrdiff_t line = clamped(row, 0, field->rows - 1);
+    return field->vectors + 2 * (line * field->cols + clamped(col, 0, field->cols - 1));
 }
 
 /* The corner of an area of up to MT_MARGIN samples a side. Beyond the margin all areas look the same. */
