@@ -61,9 +61,10 @@ if __name__ == "__main__":
     cores = os.cpu_count() or 1
     Path("build/cython").mkdir(parents=True, exist_ok=True)
     runtime = Extension(SHARED_RUNTIME, ["build/cython/_cython_runtime.c"], extra_compile_args=RUNTIME_FLAGS, **COMMON)
+    only_lists_files = {"sdist", "egg_info"} & set(sys.argv) and "bdist_wheel" not in sys.argv
     setup(
         ext_modules=cythonize(
-            [runtime, *map(extension, compiled_sources())],
+            [] if only_lists_files else [runtime, *map(extension, compiled_sources())],
             build_dir="build/cython",
             compiler_directives=DIRECTIVES,
             shared_utility_qualified_name=SHARED_RUNTIME,

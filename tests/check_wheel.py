@@ -29,7 +29,7 @@ def check(end, scratch, pytest_arguments):
     subprocess.run([python, "-m", "venv", "--without-pip", scratch / "env"], check=True)
     python, wheel = scratch / "env/bin/python", next((ROOT / "dist").glob("*.whl"))
     pins = floors() if end == "oldest" else []
-    install = [sys.executable, "-m", "uv", "pip", "install", "--quiet", "--compile-bytecode", "--python", python]
+    install = [sys.executable, "-m", "uv", "pip", "install", "--quiet", "--python", python]
     subprocess.run([*install, "--upgrade", f"{wheel}[test]", *pins], check=True)
     names = {re.split("=", pin)[0] for pin in floors()}
     installed = subprocess.check_output([*install[:4], "freeze", "--quiet", "--python", python], text=True).split()

@@ -58,6 +58,7 @@ def test_the_examples_run(page):
                 run(*shlex.split(command))
 
 
+@pytest.mark.slow
 def test_the_example_in_each_commands_help_runs():
     for command in sorted(COMMANDS, key=lambda name: name not in ("estimate", "compare", "synth")):
         if command == "check":

@@ -50,7 +50,7 @@ def model(references, field, plane):
     ],
 )
 def test_it_equals_a_numpy_model(spec, pix_fmt):
-    run("synth", "objects", "-s", "70x51", "--frames", 3, "--noise", 4, "--pix-fmt", pix_fmt, "-o", "a.y4m")
+    run("synth", "objects", "-s", "38x35", "--frames", 3, "--noise", 4, "--pix-fmt", pix_fmt, "-o", "a.y4m")
     earlier, current, later = read_frames("a.y4m")
     references = {-1: earlier, 1: later} if "bipred" in spec else {-1: earlier}
     field = motiontool.estimate(current, references, spec, obmc=True)

@@ -62,6 +62,7 @@ main()"""
     assert [visible()[path] != data for path, data in old.items()] == [True] * len(old)
 
 
+@pytest.mark.slow
 def test_a_machine_fault_in_one_job_costs_no_earlier_result(clip):
     arguments = ["rd", clip, DEMO, "--qp", "30", "-o", OUT, "-q"]
     run(*arguments)
@@ -136,6 +137,7 @@ def test_a_disk_that_fills_during_the_swap_leaves_the_old_run(clip, monkeypatch)
 @pytest.mark.parametrize(
     "options", [["-r", "256", "--cost", "ssd"], ["-r", "1024", "-b", "64", "--cost", "satd", "--border", "extend"]]
 )
+@pytest.mark.slow
 def test_a_signal_ends_a_search_that_would_take_hours(options, sent):
     clip = save("a.y4m", y4m_bytes([noise(720, 1280, number % 2) for number in range(40)]))
     with subprocess.Popen([*TOOL, "estimate", clip, "-o", OUT, "-q", *options], stderr=subprocess.PIPE) as tool:

@@ -146,6 +146,7 @@ def test_everything_is_checked_before_the_work(old, new, words):
 
 
 @pytest.mark.parametrize(("name", "code", "words"), [("broken", 2, "line 17: RuntimeError"), ("fatal", 3, "died")])
+@pytest.mark.slow
 def test_a_failing_job_costs_only_its_row(name, code, words):
     result = run(
         "compare", DEMO, "--plugin", save("mine.py", PLUGIN), "-a", f"ds,{name},tss", "-o", OUT, "--jobs", 1, code=code
@@ -264,6 +265,7 @@ def test_the_pareto_front():
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+@pytest.mark.slow
 def test_the_report_sorts_in_a_browser_without_errors():
     run("compare", DEMO, "-a", "ds,fs,arps", "-o", OUT)
     click = """<script>

@@ -33,6 +33,7 @@ def sprite():
     return save("sprite.y4m", y4m_bytes(list(clip)))
 
 
+@pytest.mark.slow
 def test_perfect_frames_count_for_a_search_and_not_against_it(sprite):
     printed = run("compare", sprite, "-a", "fs:range=0,fs", "-o", "out").stdout
     still, full = rows_of(Path("out/results.csv"))

@@ -50,6 +50,7 @@ def ordeal(tmp_path_factory):
 
 
 @pytest.mark.parametrize("qp", range(52))
+@pytest.mark.slow
 def test_every_qp(ordeal, qp):
     assert_decodes_exactly(ordeal, f"ds:precision={(1, 2, 4)[qp % 3]}", qp)
     assert_decodes_exactly(real("carphone"), "epzs:precision=4", qp, frames=8, start=qp)

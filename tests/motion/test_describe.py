@@ -76,6 +76,7 @@ def test_activity_is_the_objects_share_times_its_speed():
 
 
 @pytest.mark.parametrize("scene", ["foreground", "zoom", "rotation", "cut"])
+@pytest.mark.slow
 def test_synth_gives_the_true_path(scene):
     run(
         "synth",

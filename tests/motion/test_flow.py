@@ -54,12 +54,14 @@ def test_the_middlebury_pairs():
     assert np.mean(errors) <= 0.31
 
 
+@pytest.mark.slow
 def test_it_beats_dis_on_smooth_motion():
     pairs = [pair(scene, (352, 288), 7) for scene in ("objects", "zoom", "rotation")]
     assert sum(error(motiontool.flow(a, b), truth) - error(dis(a, b), truth) for a, b, truth in pairs) < 0
 
 
 @pytest.mark.parametrize("seed", [10, 11])
+@pytest.mark.slow
 def test_violent_motion_beats_dis_and_a_wider_range_does_not_hurt(seed):
     a, b, truth = pair("violent", (448, 320), seed, 0.4)
     assert np.linalg.norm(truth, axis=-1).mean() > 15

@@ -16,9 +16,9 @@ def encode(name, codec="libx264", count=8, crop=None, **options):
     with av.open(name, "w") as container:
         frames = read_frames(real("carphone_qcif.y4m"), frames=count, crop=crop)
         stream = container.add_stream(codec, 25, options=options)
-        stream.height, stream.width = frames[0].y.shape
+        stream.codec_context.height, stream.codec_context.width = frames[0].y.shape
         for frame in frames:
-            planes = np.concatenate([plane.ravel() for plane in frame.planes]).reshape(-1, stream.width)
+            planes = np.concatenate([plane.ravel() for plane in frame.planes]).reshape(-1, frame.y.shape[1])
             container.mux(stream.encode(av.VideoFrame.from_ndarray(planes, "yuv420p")))
         container.mux(stream.encode())
     return name

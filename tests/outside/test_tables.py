@@ -122,6 +122,7 @@ def test_blocks_may_lie_anywhere_and_over_the_edge():
     ],
 )
 @pytest.mark.parametrize("name", ["carphone_qcif.y4m", "bikes_640x272.y4m"])
+@pytest.mark.slow
 def test_a_better_reading_is_named_and_never_taken(line, remedy, name):
     clip = (real(name), "--frames", 5)
     path, right = (

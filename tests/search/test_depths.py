@@ -18,6 +18,7 @@ def clip(depth):
 
 
 @pytest.mark.parametrize("entry", BUILT_IN, ids=lambda entry: entry.name)
+@pytest.mark.slow
 def test_every_cost_and_rate_term_is_alike_at_8_10_and_16_bits(entry):
     for cost, kind in COSTS.items():
         if kind.per_pixel or (entry.sad_only and cost != "sad"):

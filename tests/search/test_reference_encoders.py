@@ -13,6 +13,7 @@ SPECS = {"epzs": "epzs", "umh": "umh:dynamic_range=0", "sumh": "sumh", "tz": "tz
 
 @pytest.mark.parametrize("block", [16, 8])
 @pytest.mark.parametrize("name", SPECS)
+@pytest.mark.slow
 def test_a_search_agrees_with_a_model_of_its_reference_encoder(name, block):
     clip = lumas(real("bikes_640x272.y4m"), start=100, frames=4, crop="352x160+160+64")
     options = {"block": block, "search_range": 16, "border": "extend", "centre": "predictor"}

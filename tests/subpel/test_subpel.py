@@ -18,6 +18,7 @@ METHODS = ["hfps", "full", "model1", "model2", "model3"]
 @pytest.mark.parametrize("name", FILTERS)
 @pytest.mark.parametrize("depth", [8, 10, 16])
 @pytest.mark.parametrize("block", [4, 16, 32])
+@pytest.mark.slow
 def test_filters_equal_the_standards_at_every_position(name, depth, block):
     """Black and white noise overshoots both ends, and the vectors reach over every border."""
     picture = noise(2 * block + 3, 2 * block + block // 2 + 1, 0, depth)
@@ -54,6 +55,7 @@ def test_vectors_are_legal_and_costs_true(name, subpel, precision, border, depth
 
 @pytest.mark.parametrize("velocity", [(1.25, -0.5), (-2.75, 0.25), (0.5, 1.75), (0, -0.25)])
 @pytest.mark.parametrize("subpel", METHODS)
+@pytest.mark.slow
 def test_known_quarter_pixel_shifts_are_recovered(velocity, subpel):
     reference, current = SyntheticClip("pan", (128, 96), 2, velocity=velocity)
     errors = np.abs(motiontool.estimate(current, reference, precision=4, subpel=subpel).vectors[1:-1, 1:-1] + velocity)

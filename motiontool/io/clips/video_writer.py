@@ -53,12 +53,12 @@ def video_writer(file: IO[bytes], info: ClipInfo) -> Iterator[Callable[[Frame], 
 
 
 def _add_stream(container: Any, picture: Any, info: ClipInfo) -> None:
-    stream = container.add_stream("libx264", info.fps.limit_denominator(65535), options=X264_OPTIONS)
-    stream.width, stream.height, stream.pix_fmt = picture.width, picture.height, picture.format.name
+    codec = container.add_stream("libx264", info.fps.limit_denominator(65535), options=X264_OPTIONS).codec_context
+    codec.width, codec.height, codec.pix_fmt = picture.width, picture.height, picture.format.name
     is_full = info.colour_range == "FULL" or (info.format.is_grey and info.colour_range != "LIMITED")
-    stream.codec_context.color_range = FULL_RANGE if is_full else LIMITED_RANGE
+    codec.color_range = FULL_RANGE if is_full else LIMITED_RANGE
     if all(terms := [int(term) for term in info.aspect.split(":")]):
-        stream.codec_context.sample_aspect_ratio = Fraction(*terms)
+        codec.sample_aspect_ratio = Fraction(*terms)
 
 
 def _picture(frame: Frame) -> Any:
