@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib.util
+import io
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -55,7 +56,11 @@ def _plain_writer(file: IO[bytes], info: ClipInfo, suffix: str) -> FrameWriter:
 def _picture_bytes(frame: Frame, info: ClipInfo, suffix: str) -> bytes:
     """Grey keeps its samples. Colour becomes RGB, of 16 bits where the clip has more than 8."""
     import imagecodecs
+    import tifffile
 
     picture = frame.y if frame.u is None else to_rgb(frame, info.colour_range == "FULL", frame.depth > 8)
-    encode = imagecodecs.png_encode if suffix == ".png" else imagecodecs.tiff_encode
-    return bytes(encode(picture.astype(picture.dtype.newbyteorder("="), order="C")))
+    picture = picture.astype(picture.dtype.newbyteorder("="), order="C")
+    if suffix == ".png":
+        return bytes(imagecodecs.png_encode(picture))
+    tifffile.imwrite(file := io.BytesIO(), picture, photometric="minisblack" if frame.u is None else "rgb")
+    return file.getvalue()
