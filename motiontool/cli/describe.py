@@ -10,11 +10,10 @@ import click
 
 from motiontool.cli import options as shared
 from motiontool.cli.console import Progress, announce, note_files, print_json, print_table
-from motiontool.errors import InputError
 from motiontool.io.clips.sequence import open_sequence
 from motiontool.io.results.folder import ResultFolder, summary_header
 from motiontool.io.results.tables import csv_line
-from motiontool.motion.description import Row, moments_of
+from motiontool.motion.description import Row, checked_moments
 from motiontool.motion.shots import Shot, ShotList
 from motiontool.reports.description import TITLE, Digest, description_sections, shots_table
 
@@ -46,7 +45,7 @@ def command(
         write = partial(_write, files + [sys.stdout.buffer] * (printing == "frames"))
         shots, digest, count = ShotList(sequence.size[0], float(sequence.info.fps)), Digest(sequence.info), 0
         with (
-            closing(moments_of(sequence, sequence.info.fps, threads)) as moments,
+            closing(checked_moments(sequence, threads)) as moments,
             Progress(sequence.count, quiet or (printing == "frames" and sys.stdout.isatty())) as progress,
         ):
             for count, moment in enumerate(moments):
@@ -55,8 +54,6 @@ def command(
                 if folder:
                     digest.add(moment)
                 progress.advance()
-        if not count:
-            raise InputError(f"{sequence.name} gives 1 frame, but motion needs at least 2. Give a longer clip.")
         found = shots.shots
         summary: dict[str, Any] = summary_header("describe") | {
             "input": sequence.as_dict(),

@@ -21,7 +21,7 @@ from motiontool.errors import InputError
 from motiontool.experiments.vector_files import specs_of
 from motiontool.io.clips.picture_writer import PICTURES_HELP, holds_one_picture, picture_writer
 from motiontool.io.clips.sequence import Sequence, open_sequence
-from motiontool.motion.description import moments_of
+from motiontool.motion.description import checked_moments
 from motiontool.search.spec import Spec, parse_spec
 from motiontool.views.frame_view import FrameView, views_of
 from motiontool.views.overlays import VIEWS, Painter
@@ -152,13 +152,9 @@ def _field_pages(
 
 
 def _scene_pages(sequence: Sequence, painter: ScenePainter, view: str, threads: int) -> Generator[Page, None, None]:
-    count = 0
-    with closing(moments_of(sequence, sequence.info.fps, threads)) as moments:
-        for count, moment in enumerate(map(painter.follow, moments)):
-            if count:
-                yield moment.frame.index, partial(getattr(painter, view), moment)
-    if not count:
-        raise InputError(f"{sequence.name} gives 1 frame, but motion needs at least 2. Give a longer clip.")
+    with closing(checked_moments(sequence, threads)) as moments:
+        for moment in islice(map(painter.follow, moments), 1, None):
+            yield moment.frame.index, partial(getattr(painter, view), moment)
 
 
 def _shown(algorithm: str, options: dict[str, Any], outside: dict[str, Any], view: str) -> Spec:

@@ -8,6 +8,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from motiontool.core.frame import Frame
+from motiontool.errors import InputError
+from motiontool.io.clips.sequence import Sequence
 from motiontool.motion.cuts import links_of
 from motiontool.motion.scene import Scene, scene_of
 
@@ -46,3 +48,14 @@ def moments_of(frames: Iterable[Frame], fps: Fraction, threads: int = 1) -> Gene
             shares = 100 * float(scene.follows.mean()), 100 * float(scene.moves.mean())
             moves = camera.pan.real, camera.pan.imag, camera.zoom, camera.rotation
             yield Moment(frame, Row(frame.index, time, *moves, *shares, float(abs(scene.leftover).mean()), 0), scene)
+
+
+def checked_moments(sequence: Sequence, threads: int = 1) -> Generator[Moment, None, None]:
+    """The same for an open clip. One that is too short to have any motion is an error."""
+    count = 0
+    with closing(moments_of(sequence, sequence.info.fps, threads)) as moments:
+        for moment in moments:
+            count += 1
+            yield moment
+    if count < 2:
+        raise InputError(f"{sequence.name} gives 1 frame, but motion needs at least 2. Give a longer clip.")

@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import IO
 
 from motiontool.core.frame import Frame
 from motiontool.errors import InputError, missing_extra
@@ -39,7 +38,7 @@ def clip_writer(path: Path, info: ClipInfo, inputs: Collection[Path] = ()) -> It
             yield write_frame
     elif suffix in ("", ".y4m", ".yuv"):
         with output_file(path, inputs) as file:
-            yield _plain_writer(file, info, suffix)
+            yield partial(write_planes, file) if suffix == ".yuv" else Y4mWriter(file, info).write
     else:
         kind = "a whole clip as one picture" if suffix in (".png", ".tif", ".tiff") else f"'{suffix}' files"
         raise InputError(f"{path}: cannot write {kind}. Give {OUTPUT_HELP}")
@@ -47,10 +46,6 @@ def clip_writer(path: Path, info: ClipInfo, inputs: Collection[Path] = ()) -> It
 
 def numbered(pattern: str, number: int) -> str:
     return NUMBER_FIELD.sub(lambda field: format(number, field[1]), pattern)
-
-
-def _plain_writer(file: IO[bytes], info: ClipInfo, suffix: str) -> FrameWriter:
-    return partial(write_planes, file) if suffix == ".yuv" else Y4mWriter(file, info).write
 
 
 def _picture_bytes(frame: Frame, info: ClipInfo, suffix: str) -> bytes:
