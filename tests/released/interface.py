@@ -1,4 +1,4 @@
-"""Prints the commands and their options as JSON. format1/interface.json is what release 7bc8026 printed."""
+"""Prints the commands and their options as JSON. Each release's folder holds what it printed."""
 
 import json
 

@@ -1,20 +1,16 @@
 """What users wrote and stored with release 7bc8026 keeps working."""
 
-import json
 import pickle
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
-from interface import interface
+from promises import HERE, assert_only_appends, assert_options_remain, assert_prints_the_same
 
 import motiontool
-from helpers import read_frames, rows_of, run
+from helpers import read_frames, run
 
-HERE = Path(__file__).parent
 STORED = HERE / "format1"
 MODES = ["--precision", 4, "--filter", "avs", "--refs", 2, "--bipred", "--partitions"]
 COMMANDS = {
@@ -22,7 +18,6 @@ COMMANDS = {
     "compare": ["-a", "fs,ds,hexbs:precision=2", "--write", "markdown,latex"],
     "rd": ["-a", "fs,ds", "--qp", "24,30,36"],
 }
-MAY_CHANGE = ("version", "timing", "search_seconds")
 
 
 @pytest.fixture(autouse=True)
@@ -30,34 +25,10 @@ def stored_copy(in_scratch_folder):
     shutil.copytree(STORED, ".", dirs_exist_ok=True)
 
 
-def assert_extends(new, old, place):
-    """Later releases only append keys and columns."""
-    if isinstance(old, dict):
-        assert [key for key in new if key in old] == list(old), place
-        for key in old.keys() - MAY_CHANGE:
-            assert_extends(new[key], old[key], f"{place}, {key}")
-    elif isinstance(old, list) and not place.endswith("files"):
-        for pair in zip(new, old, strict=True):
-            assert_extends(*pair, place)
-    else:
-        assert set(old) <= set(new) if isinstance(old, list) else new == pytest.approx(old), place
-
-
 @pytest.mark.parametrize("command", COMMANDS)
 def test_a_new_run_replaces_a_stored_one_and_only_appends(command):
     run(command, "clip.y4m", *COMMANDS[command], "-o", command)
-    for old in (STORED / command).iterdir():
-        new = Path(command, old.name)
-        if old.suffix == ".json":
-            assert_extends(json.loads(new.read_text()), json.loads(old.read_text()), old.name)
-        elif old.suffix == ".csv":
-            assert new.read_text().startswith(old.read_text().splitlines()[0])
-            assert_extends(rows_of(new), rows_of(old), old.name)
-        elif old.suffix in (".y4m", ".264"):
-            assert new.read_bytes() == old.read_bytes()
-        elif old.suffix == ".npz":
-            with np.load(new) as ours, np.load(old) as theirs:
-                assert all(np.array_equal(ours[name], theirs[name]) for name in theirs)
+    assert_only_appends(command, STORED / command)
 
 
 @pytest.mark.parametrize("command", ["estimate", "compare"])
@@ -87,19 +58,8 @@ def test_pickled_fields_open():
 
 
 def test_every_command_and_option_is_still_there():
-    now = interface()
-    for command, items in json.loads(Path("interface.json").read_text()).items():
-        remaining = list(now[command])
-        for old in items:
-            new = next((item for item in remaining if set(old["names"]) <= set(item["names"])), None)
-            assert new, f"{command} has lost {old['names']}"
-            assert (new["takes_value"], new["default"]) == (old["takes_value"], old["default"]), (command, old)
-            assert new["required"] <= old["required"] and new["repeats"] >= old["repeats"], (command, old)
-            assert set(old["choices"]) <= set(new["choices"]), (command, old)
-            remaining.remove(new)
-        assert not any(item["required"] for item in remaining)
+    assert_options_remain()
 
 
 def test_a_program_on_the_whole_api_prints_the_same():
-    command = [sys.executable, "-W", "error", HERE / "program.py", "clip.y4m"]
-    assert subprocess.check_output(command, text=True) == Path("program.txt").read_text()
+    assert_prints_the_same("program.py")
