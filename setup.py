@@ -1,6 +1,9 @@
 """Compiles every .pyx file, and every .py file that has a .pxd beside it."""
 
 import os
+import shlex
+import shutil
+import subprocess
 import sys
 import sysconfig
 from pathlib import Path
@@ -19,8 +22,16 @@ FLAGS = [] if sys.platform == "win32" else ["-O2", "-g0", "-ffp-contract=off"]
 RUNTIME_FLAGS = [] if sys.platform == "win32" else ["-O1", "-g0"]
 # For loops over pixels, which need unrolling and vectorising.
 PIXEL_FLAGS = [] if sys.platform == "win32" else ["-O3", "-fno-wrapv", "-fno-math-errno", "-fno-trapping-math"]
+# For the code around them, which is mostly small inline functions. A wide load of fields that were just stored one by
+# one stalls, and a rare path that is inlined makes the common one save its registers.
+CONTROL_FLAGS = [] if sys.platform == "win32" else ["-O3", "-fno-wrapv", "-fno-tree-vectorize", "-fno-tree-slp-vectorize"]
+GCC_CONTROL_FLAGS = ["--param=max-inline-insns-single=700", "-fno-inline-functions-called-once", "-fno-store-merging"]
+# The modules that run for every block, and have no loops over pixels.
+CONTROL_MODULES = {"block", "decision", "grid", "modes", "refinement", "scan", "shortlist", "surfaces", "walk"}
+CONTROL_SEARCHES = {"auto", "descent", "epzs", "patterns", "umh"}
+PIXEL_PACKAGES = {"core", "h264", "motion"}
 if os.environ.get("MOTIONTOOL_QUICK_BUILD"):  # Under the sanitizers, optimising takes longer than it saves.
-    FLAGS, PIXEL_FLAGS = [*FLAGS, "-O1"], PIXEL_FLAGS[1:]
+    FLAGS, PIXEL_FLAGS, CONTROL_FLAGS = [*FLAGS, "-O1"], PIXEL_FLAGS[1:], []
 # Code that runs once, at import, is a quarter of the compiler's work. Only GCC knows this attribute.
 SETUP_CODE = [("CYTHON_SMALL_CODE", '__attribute__((cold, optimize("O0")))')] if sys.platform == "linux" else []
 # One wheel serves Python 3.11 and later. Free-threaded builds have no stable ABI.
@@ -39,6 +50,22 @@ DIRECTIVES = {
 }
 
 
+def is_gcc() -> bool:
+    compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "")
+    if sys.platform != "linux" or not compiler or not shutil.which(compiler[0]):
+        return False
+    version = subprocess.run([*compiler, "--version"], capture_output=True, text=True, check=False).stdout
+    return "Free Software Foundation" in version
+
+
+def flags_for(source: Path) -> list[str]:
+    if source.stem in CONTROL_MODULES | CONTROL_SEARCHES:
+        return FLAGS + CONTROL_FLAGS + (GCC_CONTROL_FLAGS if CONTROL_FLAGS and is_gcc() else [])
+    if PIXEL_PACKAGES & set(source.parts):
+        return FLAGS + PIXEL_FLAGS
+    return FLAGS
+
+
 def extension(source: Path) -> Extension:
     c_folder = C_FOLDERS.get(source, KERNELS)
     c_sources = sorted(c_folder.glob("*.c")) if source in C_FOLDERS else []
@@ -47,7 +74,7 @@ def extension(source: Path) -> Extension:
         [path.as_posix() for path in [source, *c_sources]],
         include_dirs=[KERNELS.as_posix(), c_folder.as_posix()],
         depends=[path.as_posix() for path in sorted({*KERNELS.glob("*.h"), *c_folder.glob("*.h")})],
-        extra_compile_args=FLAGS + (PIXEL_FLAGS if {"core", "h264", "motion"} & set(source.parts) else []),
+        extra_compile_args=flags_for(source),
         **COMMON,
     )
 

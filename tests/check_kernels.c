@@ -10,6 +10,7 @@ enum { STRIDE = 640, ROWS = 180, REACH = 40 };
 
 static _Alignas(64) uint8_t block[2 * MT_MAX_BLOCK * MT_MAX_BLOCK], area[ROWS * STRIDE], scratch[1 << 19];
 static _Alignas(64) uint8_t outputs[2][ROWS * STRIDE];
+static size_t watched; /* How much of each output is checked. */
 static int passed, failed;
 
 static void fill(uint8_t *data, size_t bytes, int depth, int pattern) {
@@ -35,31 +36,104 @@ static void expect(int is_equal, const char *kernel, int depth, int w, int h) {
         int64_t results[2];                                                                             \
         for (int i = 0; i < 2; i++) {                                                                   \
             const mt_kernels *k = &tables[i];                                                           \
-            uint8_t *out = memset(outputs[i], 0xa5, sizeof outputs[i]);                                 \
+            uint8_t *out = memset(outputs[i], 0xa5, watched);                                           \
             (void)out;                                                                                  \
             results[i] = (call);                                                                        \
         }                                                                                               \
-        int same_output = !memcmp(outputs[0], outputs[1], sizeof outputs[0]);                           \
+        int same_output = !memcmp(outputs[0], outputs[1], watched);                                     \
         expect(results[0] == results[1] && same_output, name, depth, w, h);                             \
     } while (0)
 
-/* Probes a cross whose first point has a visit already. A table with no kernel for that does it one by one. */
-static int64_t probe_cross(const mt_kernels *k, const uint8_t *origin, int bytes, int w, int h, int step, void *out) {
-    static const mt_pattern cross = {4, 1, {-1, 0, 1, 0}, {0, -1, 0, 1}};
-    mt_window window = {block, origin, STRIDE, 16, (mt_visit *)out + 8 * 16 + 8, 7};
-    mt_outcome outcome = {INT64_MAX, 3};
-    int shape = mt_shape_of(w, h), x = 1, y = 2;
-    window.visits[y * 16 + x - step].stamp = 7;
-    if (k->pattern[shape])
-        outcome = k->pattern[shape](&window, &cross, x, y, step);
-    else
-        for (int i = 1; i < 4; i++) {
-            int dx = x + step * cross.dx[i], dy = y + step * cross.dy[i];
-            int64_t cost = k->sad[shape](block, w * bytes, origin + dy * STRIDE + dx * bytes, STRIDE, w, h);
-            window.visits[dy * 16 + dx].cost = cost, window.visits[dy * 16 + dx].stamp = 7;
-            if (cost < outcome.least >> MT_INDEX_BITS) outcome.least = cost << MT_INDEX_BITS | i;
+/* Makes up a rate term, with λ of 5.85 where there is one. */
+static mt_window window_of(const uint8_t *origin, int bytes, int w, int h, int has_rate) {
+    static uint8_t bits[256];
+    for (int i = 0; i < 256; i++) bits[i] = (uint8_t)(i * 7 % 23);
+    mt_window window = {block, 3, 2, w, h, bytes, 9, NULL, origin, NULL, STRIDE, 16, 7, bits + 120, bits + 131, 0, 0};
+    if (has_rate) window.weight = 383651, window.fine_weight = 97531;
+    return window;
+}
+
+static const mt_shape_kernels *shape_for(mt_window *window, const mt_kernels *k, int cost) {
+    window->kernels = k;
+    return &k->shapes[cost][mt_shape_of(window->w, window->h)];
+}
+
+static mt_pattern cross = {4, .offsets = {{-1, 0}, {0, -1}, {1, 0}, {0, 1}}};
+static mt_pattern diamond = {8, .offsets = {{-2, 0}, {-1, -1}, {0, -2}, {1, -1}, {2, 0}, {1, 1}, {0, 2}, {-1, 1}}};
+
+/* The first point of the cross has a visit already. */
+static int64_t probe_cross(mt_pattern_fn pattern, mt_window *window, int step, void *out) {
+    window->visits = (mt_visit *)out + 8 * 16 + 8;
+    window->visits[2 * 16 + 1 - step] = mt_key(30000, window->stamp);
+    mt_outcome outcome = pattern(window, &cross, 1, 2, step);
+    return outcome.least + 16 * outcome.visited;
+}
+
+/* Here the repeat has its true cost, and may win. */
+static int64_t probe_plainly(const mt_shape_kernels *shape, mt_window *window, const mt_pattern *pattern, void *out) {
+    ptrdiff_t dx = 1 + pattern->offsets[0].dx;
+    int64_t cost = shape->distortion(window, window->origin + 2 * STRIDE + dx * window->sample_bytes, STRIDE);
+    window->visits = (mt_visit *)out + 8 * 16 + 8;
+    window->visits[2 * 16 + dx] = mt_key(cost, window->stamp);
+    mt_outcome outcome = shape->plain_pattern(window, pattern, 1, 2, 1);
+    return (outcome.least < mt_key(cost, 0) ? outcome.least : mt_key(cost, 0)) + 16 * outcome.visited;
+}
+
+/* As probe_cross, and the last point lies outside the bounds. */
+static int64_t rank_cross(const mt_shape_kernels *shape, mt_window *window, int step, void *out) {
+    mt_ranking *ranking = out;
+    *ranking = (mt_ranking){{1, 2, 20000}, {0, 0, INT64_MAX}, -4, 4, -4, 2, 1};
+    window->visits = (mt_visit *)out + 8 * 16 + 8;
+    window->visits[2 * 16 + 1 - step] = mt_key(30000, window->stamp);
+    shape->rank(window, &cross, 1, 2, step, ranking);
+    return ranking->second.cost;
+}
+
+/* Any two areas will do as the sources of a position. */
+static int64_t probe_neighbours(mt_neighbours_fn kernel, mt_window *window, int x, int y) {
+    mt_quarters quarters = {.stride = STRIDE};
+    for (int i = 0; i < MT_QUARTERS_ACROSS * MT_QUARTERS_ACROSS; i++) {
+        quarters.sources[i][0] = window->origin + i * window->sample_bytes;
+        quarters.sources[i][1] = quarters.sources[i][0] + 3 * STRIDE;
+    }
+    return kernel(window, &quarters, x, y);
+}
+
+static void compare_shape(const mt_kernels *tables, int depth, const uint8_t *other, int w, int h) {
+    int bytes = depth == 8 ? 1 : 2;
+    for (int cost = 0; cost < MT_COSTS; cost++)
+        for (int has_rate = mt_shape_of(w, h) == MT_ANY; has_rate < 2; has_rate++) {
+            int step = 1 + rand() % 2;
+            mt_window window = window_of(other, bytes, w, h, has_rate);
+            COMPARE("distortion", shape_for(&window, k, cost)->distortion(&window, other, STRIDE));
+            COMPARE("mean_distortion", shape_for(&window, k, cost)->mean_distortion(&window, other, area, STRIDE));
+            COMPARE("pattern", probe_cross(shape_for(&window, k, cost)->pattern, &window, step, out));
+            COMPARE("plain_pattern", probe_plainly(shape_for(&window, k, cost), &window, has_rate ? &diamond : &cross, out));
+            COMPARE("rank", rank_cross(shape_for(&window, k, cost), &window, step, out));
+            COMPARE("halves", probe_neighbours(shape_for(&window, k, cost)->halves, &window, -8, 16));
+            COMPARE("quarters", probe_neighbours(shape_for(&window, k, cost)->quarters, &window, -4, 8));
         }
-    return 8 * outcome.least + outcome.visited;
+}
+
+/* What it writes past the last position is not defined. */
+static int64_t cell_sads(const mt_kernels *k, const uint8_t *origin, int cols, int rows, uint16_t *out) {
+    int bound = k->cell_sads(out, block, 32, origin, STRIDE, cols, rows), below_bound = 0;
+    for (int i = 0; i < cols * rows; i++) below_bound += out[i] < bound;
+    memset(out + cols * rows, 0, 2 * MT_CELL_SPILL);
+    return below_bound;
+}
+
+static void compare_window(const mt_kernels *tables, int depth, const uint8_t *other, int w, int h) {
+    uint32_t across[REACH], down[REACH], costs[REACH * REACH];
+    const uint16_t *planes[16], *words = (const uint16_t *)area;
+    int count = 1 + rand() % 16, length = MT_TOTAL_LANES * (1 + rand() % 40);
+    for (int i = 0; i < REACH; i++) across[i] = rand() % (1 << 30), down[i] = rand() % (1 << 30);
+    for (int i = 0; i < REACH * REACH; i++) costs[i] = 3u * (rand() % (1 << 30));
+    for (int i = 0; i < 16; i++) planes[i] = words + 1000 * i + 7;
+    COMPARE("add_rates", k->add_rates((uint32_t *)out, costs, across, down, w, h));
+    COMPARE("rate_plane", (k->rate_plane((uint16_t *)out, REACH + 1, across, down, w, h), 0));
+    COMPARE("least_total", k->least_total((uint16_t *)out, words, planes, count, length));
+    if (depth <= 12) COMPARE("cell_sads", cell_sads(k, other, w, h, (uint16_t *)out));
 }
 
 static int64_t glance(const mt_kernels *k, const uint8_t *origin, int w, int h, void *out) {
@@ -75,24 +149,26 @@ static int64_t surface(mt_surface_fn kernel, mt_cost_fn cost, const uint8_t *ori
 }
 
 static void compare_all(const mt_kernels *tables, int depth, int w, int h) {
-    int bytes = depth == 8 ? 1 : 2, packed = w * bytes, shape = mt_shape_of(w, h);
+    int bytes = depth == 8 ? 1 : 2, packed = w * bytes;
     int cols = 1 + rand() % REACH, rows = 1 + rand() % REACH, fx = rand() % 16, fy = rand() % 16;
     const uint8_t *other = area + 4 * STRIDE + (4 + rand() % 16) * bytes;
     mt_filter half = {{1, -5, 20, 20, -5, 1}, {1, -5, 20, 20, -5, 1}, 1, 1, 1, 0, 0, 0, 10};
-    COMPARE("sad", k->sad[shape](block, packed, other, STRIDE, w, h));
-    COMPARE("sad of any shape", k->sad[MT_ANY](other, STRIDE, block, packed, w, h));
-    COMPARE("ssd", k->ssd[shape](block, packed, other, STRIDE, w, h));
+    watched = 8192;
+    compare_shape(tables, depth, other, w, h);
+    watched = sizeof outputs[0];
+    compare_window(tables, depth, other, cols, rows);
+    COMPARE("sad", k->sad(other, STRIDE, block, packed, w, h));
+    COMPARE("ssd", k->ssd(block, packed, other, STRIDE, w, h));
     COMPARE("satd", k->satd(block, packed, other, STRIDE, w, h));
     COMPARE("subsad", k->subsad(block, packed, other, STRIDE, w, h));
     COMPARE("mismatches", k->mismatches(block, packed, other, STRIDE, w, h, fx));
     COMPARE("sad_of_mean", k->sad_of_mean(block, packed, other, STRIDE, w, h, area, STRIDE));
-    COMPARE("sad_surface", k->sad_surface(block, packed, other, STRIDE, w, h, cols, rows, (uint32_t *)out, scratch));
+    COMPARE("sad_surface", surface(k->surfaces[MT_SAD], k->sad, other, bytes, w, h, cols, rows, out));
     if (w * h <= 32 * 32) {
-        COMPARE("satd_surface", surface(k->satd_surface, k->satd, other, bytes, w, h, cols, rows, out));
+        COMPARE("satd_surface", surface(k->surfaces[MT_SATD], k->satd, other, bytes, w, h, cols, rows, out));
         if ((int64_t)w * h << 2 * depth <= 1LL << 32)
-            COMPARE("ssd_surface", surface(k->ssd_surface, k->ssd[MT_ANY], other, bytes, w, h, cols, rows, out));
+            COMPARE("ssd_surface", surface(k->surfaces[MT_SSD], k->ssd, other, bytes, w, h, cols, rows, out));
     }
-    COMPARE("pattern", probe_cross(k, other, bytes, w, h, 1 + fx % 3, out));
     COMPARE("sparse_sads", glance(k, other, w, h, out));
     COMPARE("bilinear", (k->bilinear(out, STRIDE, other, STRIDE, w, h, fx, fy), 0));
     COMPARE("average", (k->average(out, STRIDE, block, packed, other, STRIDE, w, h), 0));
@@ -103,6 +179,8 @@ static void compare_all(const mt_kernels *tables, int depth, int w, int h) {
 
 int main(void) {
     static const int sides[] = {1, 3, 4, 8, 12, 16, 23, 32, 64, 128}, depths[] = {8, 10, 12, 16};
+    mt_complete_pattern(&cross);
+    mt_complete_pattern(&diamond);
     for (int level = 1; level <= mt_best_level(); level++) {
         printf("%s\n", mt_level_name(level));
         for (int d = 0; d < 4; d++)

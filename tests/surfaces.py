@@ -6,7 +6,6 @@ for 256 pixels of 8 bits scale by exactly one, so the papers' figures apply as p
 
 import numpy as np
 
-from motiontool.core.block import Block
 from motiontool.core.pair import MOTION, Pair
 from motiontool.core.plane import Plane
 from motiontool.core.scan import search_blocks
@@ -38,10 +37,12 @@ def walk(spec, surface, search_range=7, neighbours=None, previous=None):
     planes = Plane(np.zeros_like(reference), 16), Plane(reference, 16)
     pair = Pair(*planes, spec.settings._replace(block=1), history)
     place(pair.motion, neighbours or {})
+    for (right, down), (dx, dy, _) in (neighbours or {}).items():
+        pair.grid.put(search_range + right, search_range + down, 8 * dx, 8 * dy, ref=-1)
     pair.traced = reference.size // 2
     search = spec.entry.create(spec.parameters)
     search.prepare(pair)
-    search_blocks(search, Block(pair), np.array([pair.traced], np.intp))
+    search_blocks(search, pair, np.array([pair.traced], np.intp))
     result = pair.motion[search_range, search_range]
     return [(dx, dy) for dx, dy, _ in pair.trace], (result["dx"], result["dy"])
 

@@ -124,8 +124,8 @@ def _yuview(run: Run) -> Writer:
 
     sequence, settings = run.sequence, run.source.settings
     # The colour scale ends where every pixel is 16 grey levels off.
-    cost, error = COSTS[settings.cost], 16 << (sequence.info.format.depth - 8)
-    top = {"ssd": error**2, "mismatches": 1}.get(cost.kernel, error) * (1 if cost.per_pixel else settings.block**2)
+    cost, error = COSTS[settings.final_cost], 16 << (sequence.info.format.depth - 8)
+    top = error**cost.power * (1 if cost.per_pixel else settings.block**2)
     return _on_tables(
         YuviewWriter(run.create("yuview.csv"), sequence, settings, run.source.offsets, min(top, 2**31 - 1)).write
     )

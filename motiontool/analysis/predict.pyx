@@ -6,7 +6,7 @@ from libc.stdint cimport int64_t, uint8_t, uint16_t
 
 import numpy as np
 
-from motiontool.core.kernels cimport MT_ANY, MT_MAX_BLOCK
+from motiontool.core.kernels cimport MT_MAX_BLOCK
 from motiontool.core.plane cimport Area, Plane, address, copy_area, fetch_next_row
 from motiontool.core.table cimport Row
 from motiontool.subpel.interpolation cimport Buffer, Interpolator, chroma_block
@@ -129,7 +129,7 @@ cdef int refuse(const Row *row) except -1 with gil:
 
 
 cdef inline int64_t band_error(Plane a, Plane b, int top, int bottom) noexcept nogil:
-    return a.kernels.ssd[MT_ANY](address(a, 0, top), a.stride, address(b, 0, top), b.stride, a.width, bottom - top)
+    return a.kernels.ssd(address(a, 0, top), a.stride, address(b, 0, top), b.stride, a.width, bottom - top)
 
 
 cdef inline bint is_sound(const Row *row, int width, int height, double far) noexcept nogil:

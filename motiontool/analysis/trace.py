@@ -8,7 +8,6 @@ import numpy as np
 
 from motiontool.core.block import Block
 from motiontool.core.pair import Pair
-from motiontool.core.scan import PythonFunction, search_blocks
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -33,16 +32,11 @@ class Trace(NamedTuple):
 def trace_of(pair: Pair) -> Trace:
     """For the traced block of a pair that has been scanned."""
     row, col = divmod(pair.traced, pair.cols)
-    visits, result, surface = list(pair.trace), pair.motion[row, col].copy(), np.zeros((0, 0))
-
-    def survey(block: Block) -> None:
-        nonlocal surface
-        reach = pair.search_range + max(abs(block.centre_dx), abs(block.centre_dy))
-        surface = np.full((2 * reach + 1, 2 * reach + 1), np.nan)
-        for dy in range(block.min_dy, block.max_dy + 1):
-            for dx in range(block.min_dx, block.max_dx + 1):
-                surface[reach + dy, reach + dx] = block.probe(dx, dy)
-
-    search_blocks(PythonFunction(survey), Block(pair), np.array([pair.traced], np.intp))
-    pair.motion[row, col] = result
-    return Trace((col * pair.size, row * pair.size), visits, (int(result["dx"]), int(result["dy"])), surface)
+    block = Block(pair)
+    costs = block.survey(col, row)
+    reach = pair.search_range + max(abs(block.centre_dx), abs(block.centre_dy))
+    surface = np.full((2 * reach + 1, 2 * reach + 1), np.nan)
+    for (dx, dy), cost in costs.items():
+        surface[reach + dy, reach + dx] = cost
+    result = pair.motion[row, col]
+    return Trace((col * pair.size, row * pair.size), list(pair.trace), (int(result["dx"]), int(result["dy"])), surface)

@@ -2,20 +2,45 @@
 """The one evaluator. It owns the window, the border rule, the cost, ties, repeats and the point count."""
 
 cimport cython
-from libc.math cimport exp
+from libc.stdint cimport uint16_t
 from libc.stdlib cimport calloc, free, malloc
+from libc.string cimport memset
 
-from motiontool.core.kernels cimport MT_INDEX_BITS, MT_LARGEST_PATTERN, MT_MAX_BLOCK, mt_shape_of, mt_surface_scratch
-from motiontool.core.mean_bits cimport crossings, mean_sample
-from motiontool.core.plane cimport Area, address, copy_area, fetch_next_row
-from motiontool.core.rate cimport Neighbour, component_bits, predict_vector
-from motiontool.core.pair cimport AGAINST_MEAN, MISMATCHES, SAD, SATD, SSD, SUBSAD
+from motiontool.core.grid cimport component_bits
+from motiontool.core.kernels cimport (
+    MT_CROSSINGS, MT_LARGEST_PATTERN, MT_MAX_BLOCK, mt_candidate, mt_complete_pattern, mt_key,
+    mt_prefetch, mt_ranking, mt_shape_of,
+)
+from motiontool.core.measure cimport is_linear, values_in
+from motiontool.core.plane cimport address
+from motiontool.core.surfaces cimport cols_of, rows_of
 
 from motiontool.core.settings import MAX_CENTRE
 
 cdef int FARTHEST_CENTRE = MAX_CENTRE
-cdef Motion UNKNOWN
-UNKNOWN.cost = UNREACHABLE
+
+cdef enum:
+    CACHE_LINE = 64
+    RESULTS_AHEAD = 4
+    NEAR_REACH = 16  # Few candidates lie further off.
+    FARTHEST_DIFFERENCE = 1 << 15  # Between a vector and its predictor, in eighths of a pixel.
+
+# The bits of each such difference, for vectors that are coded in quarters and for those in eighths.
+cdef uint8_t[2][2 * FARTHEST_DIFFERENCE + 1] BITS
+
+
+cdef void fill_bits(uint8_t *at_zero, int step) noexcept:
+    """A code's length changes only at the powers of two."""
+    cdef int size = 1
+    at_zero[0] = component_bits(0)
+    while size < FARTHEST_DIFFERENCE:
+        memset(at_zero + size, component_bits(size // step), size)
+        memset(at_zero - 2 * size + 1, component_bits(size // step), size)
+        size *= 2
+
+
+fill_bits(&BITS[0][FARTHEST_DIFFERENCE], 2)
+fill_bits(&BITS[1][FARTHEST_DIFFERENCE], 1)
 
 
 @cython.final
@@ -23,13 +48,12 @@ cdef class Pattern:
     """Offsets from a centre, in the order that they are probed."""
 
     def __cinit__(self, *offsets):
-        too_far = any(abs(value) > 64 for offset in offsets for value in offset)
-        if too_far or not len(set(offsets)) == len(offsets) <= MT_LARGEST_PATTERN:
-            raise ValueError(f"A pattern has at most {MT_LARGEST_PATTERN} distinct offsets, of at most 64 pixels.")
-        self.offsets.count = len(offsets)
+        if len(offsets) > MT_LARGEST_PATTERN:
+            raise ValueError(f"A pattern has at most {MT_LARGEST_PATTERN} offsets.")
+        self.points.count = len(offsets)
         for index, (dx, dy) in enumerate(offsets):
-            self.offsets.dx[index], self.offsets.dy[index] = dx, dy
-            self.offsets.reach = max(self.offsets.reach, abs(dx), abs(dy))
+            self.points.offsets[index] = mt_offset(dx, dy)
+        mt_complete_pattern(&self.points)
 
 
 @cython.final
@@ -37,95 +61,140 @@ cdef class Block:
     """One block under search. `dx`, `dy` and `cost` are those of the best candidate so far."""
 
     def __cinit__(self, Pair pair not None):
+        cdef int span = 2 * pair.search_range + 1
         self.pair = pair
-        self.kernels = pair.source.kernels
-        self.sample_bytes = pair.source.sample_bytes
-        self.window.stride = pair.target.stride
         self.search_range = pair.search_range
-        self.rate_weight = pair.rate_weight
-        self.window.span = span = 2 * self.search_range + 1
+        self.kernels = self.window.kernels = pair.source.kernels
+        self.window.sample_bytes = pair.source.sample_bytes
+        self.window.level = pair.whole.tolerance
+        self.window.stride = pair.target.stride
+        self.window.span = span
+        self.window.weight = pair.whole.weight
+        self.window.fine_weight = pair.final.weight
+        self.surfaces = Surfaces(pair)
         self.visit_store = <mt_visit *>calloc(span * span, sizeof(mt_visit))
-        self.surface = <uint32_t *>malloc(span * span * sizeof(uint32_t))
         # Room for a value for each pixel, two for each position, and a few more.
         self.workspace = <uint8_t *>malloc((MT_MAX_BLOCK * MT_MAX_BLOCK + 2 * span * span + 64) * sizeof(uint32_t))
-        self.scratch = <uint8_t *>malloc(mt_surface_scratch(pair.size, span))
-        self.pixel_store = <uint8_t *>malloc(pair.size * pair.size * self.sample_bytes + 64)
-        if not (self.visit_store and self.surface and self.workspace and self.scratch and self.pixel_store):
+        self.pixel_store = <uint8_t *>malloc(pair.size * pair.size * self.window.sample_bytes + 64)
+        if not (self.visit_store and self.workspace and self.pixel_store):
             raise MemoryError()
-        self.window.block = self.pixels = self.pixel_store + (-<size_t>self.pixel_store & 63)
+        self.window.block = self.pixel_store + (-<size_t>self.pixel_store & 63)
         self.window.visits = self.visit_store + self.search_range * (span + 1)
+        self.share = pair.size * pair.size * self.window.sample_bytes
+        self.row = -1
+        self.predict(0, 0)
         self.start(0, 0)
 
     def __dealloc__(self):
         free(self.visit_store)
-        free(self.surface)
         free(self.workspace)
-        free(self.scratch)
         free(self.pixel_store)
 
     def __repr__(self):
         return f"<Block {self.width}x{self.height} at ({self.x}, {self.y}), best ({self.dx}, {self.dy})>"
 
+    @property
+    def points(self):
+        """The search points so far."""
+        return <double>self.values_compared() / (self.width * self.height)
+
+    def survey(self, int col, int row):
+        """The cost of each position in a block's window, by (dx, dy). It leaves the pair as it is."""
+        if not (0 <= col < self.pair.cols and 0 <= row < self.pair.rows):
+            raise IndexError(f"The pair has no block ({col}, {row}).")
+        self.start(col, row)
+        self.route = EXHAUSTED
+        across, down = range(self.min_dx, self.max_dx + 1), range(self.min_dy, self.max_dy + 1)
+        return {(dx, dy): self.probe(dx, dy) for dy in down for dx in across}
+
+    # From one block to the next
+
     cdef void start(self, int col, int row) noexcept nogil:
-        cdef int size = self.pair.size, x = col * size, y = row * size
-        self.aim(col, row, x, y, min(size, self.pair.width - x), min(size, self.pair.height - y))
-        self.is_part, self.nominal_width, self.nominal_height, self.parent_cost = False, size, size, 0
-        if self.pair.follows_predictor:
-            self.follow_predictor()
-        if self.rate_weight:
-            self.rate_dx, self.rate_dy = self.fine_predictor()
-        if self.is_traced():
-            self.route = CAREFUL
-        fetch_next_row(self.pair.source, x, y + size, size)
-        fetch_next_row(self.pair.target, x, y + size + min(self.search_range, 16), size)
+        cdef int size = self.pair.size
+        if row != self.row or self.is_part:
+            self.is_part = False
+            self.nominal_width = self.nominal_height = size
+            self.enter_row(row)
+            self.aim_down(row * size, size)
+            self.source_ahead = size * self.pair.source.stride
+            self.target_ahead = (size + min(self.search_range, NEAR_REACH)) * self.pair.target.stride
+        self.enter_col(col)
+        self.aim_across(col * size, size)
+        if self.pair.uses_predictor:
+            dx, dy = self.pair.grid.predictor(Span(col, row, 1, 1), ONLY_REFERENCE, MEDIAN)
+            self.predict(dx, dy)
+        self.restart()
+        if self.pair.traced >= 0 and self.result == self.pair.results + self.pair.traced:
+            self.route = TRACED
+        fetch_ahead(self)
 
-    cdef void start_part(self, int col, int row, int x, int y, int w, int h, int rate_dx, int rate_dy) noexcept nogil:
-        """A partition of a block that has been searched. Its neighbours are that block's, its predictor its own."""
-        self.aim(col, row, x, y, w, h)
-        self.is_part, self.rate_dx, self.rate_dy = True, rate_dx, rate_dy
-        self.nominal_width, self.nominal_height, self.parent_cost = w, h, 0
-        if self.pair.follows_predictor:
-            self.follow_predictor()
+    cdef void start_part(self, int col, int row, const Place *place, int predicted_dx, int predicted_dy) noexcept nogil:
+        """A partition of a macroblock. Its neighbours are the macroblock's, and its predictor is its own."""
+        if col != self.col or row != self.row:
+            self.enter_row(row)
+            self.enter_col(col)
+        self.is_part = True
+        self.nominal_width, self.nominal_height = place.w, place.h
+        self.aim_down(place.y, place.h)
+        self.aim_across(place.x, place.w)
+        self.predict(predicted_dx, predicted_dy)
+        self.restart()
 
-    cdef inline void aim(self, int col, int row, int x, int y, int w, int h) noexcept nogil:
-        self.col, self.row, self.x, self.y = col, row, x, y
-        if w != self.width or h != self.height:
-            self.reshape(w, h)
-        cdef int reach = self.search_range
-        if self.pair.extend:
-            self.legal = Bounds(-reach, -reach, reach, reach)
-        else:
-            self.legal = Bounds(
-                -min(reach, x), -min(reach, y), min(reach, self.pair.width - w - x), min(reach, self.pair.height - h - y)
-            )
-        self.open_window()
-        cdef Area source = Area(address(self.pair.source, self.x, self.y), self.pair.source.stride)
-        copy_area(self.pixels, self.pixels_stride, source, self.pixels_stride, self.height)
-        self.window.origin = address(self.pair.target, self.x, self.y)
-        if self.pair.kernel == AGAINST_MEAN:
-            self.mean = mean_sample(self.pixels, w * h, self.sample_bytes)
-        self.route = DIRECT if self.distortion != NULL and not self.rate_weight else CAREFUL
-        self.dx = self.dy = 0
-        self.cost = UNREACHABLE
-        self.compared = self.fine_compared = self.visited = 0
-        self.window.stamp += 1  # Forgets every visit without clearing the table.
-        self.proposed_dx = NO_PROPOSAL
+    cdef inline void enter_row(self, int row) noexcept nogil:
+        self.row = row
+        self.first_in_row = <Py_ssize_t>row * self.pair.cols
+        self.interior_cols = max(self.pair.cols - 2, 0) if 0 < row < self.pair.rows - 1 else 0
+
+    cdef inline void enter_col(self, int col) noexcept nogil:
+        self.col = col
+        self.is_interior = <unsigned int>(col - 1) < self.interior_cols
+        self.result = self.pair.results + self.first_in_row + col
+
+    cdef inline void aim_down(self, int y, int h) noexcept nogil:
+        cdef int reach = self.search_range, outside = self.pair.margin
+        self.y = self.window.y = y
+        self.line_height = min(h, self.pair.height - y)
+        self.legal.top = -min(reach, y + outside)
+        self.legal.bottom = min(reach, self.pair.height - self.line_height - y + outside)
+        self.source_line = address(self.pair.source, 0, y)
+        self.target_line = address(self.pair.target, 0, y)
+
+    cdef inline void aim_across(self, int x, int w) noexcept nogil:
+        cdef int reach = self.search_range, outside = self.pair.margin, room = self.pair.width - x
+        cdef Py_ssize_t offset = x * self.window.sample_bytes
+        w = min(w, room)
+        self.x = self.window.x = x
+        self.legal.left = -min(reach, x + outside)
+        self.legal.right = min(reach, room - w + outside)
+        self.window.origin = self.target_line + offset
+        if w != self.width or self.line_height != self.height:
+            self.reshape(w, self.line_height)
+        self.pack(&self.window, self.source_line + offset, self.pair.source.stride)
+        if self.pair.whole.kernel == MT_CROSSINGS:
+            self.window.level = mean_sample(&self.window)
 
     cdef void reshape(self, int w, int h) noexcept nogil:
         """Picks the kernels for a block of this size."""
-        self.width, self.height, self.pixels_stride, self.values_per_probe = w, h, w * self.sample_bytes, w * h
-        shape = mt_shape_of(w, h)
-        if self.pair.kernel == SAD:
-            self.distortion, self.pattern_kernel = self.kernels.sad[shape], self.kernels.pattern[shape]
-            self.surface_kernel = self.kernels.sad_surface
-        elif self.pair.kernel == SSD:
-            self.distortion = self.kernels.ssd[shape]
-            self.surface_kernel = self.kernels.ssd_surface if w * h <= 1 << 32 - 2 * self.pair.depth else NULL
-        elif self.pair.kernel == SATD:
-            self.distortion, self.surface_kernel = self.kernels.satd, self.kernels.satd_surface
-            self.pattern_kernel = self.kernels.satd_pattern if w == h == 16 else NULL
-        elif self.pair.kernel == SUBSAD:
-            self.distortion, self.values_per_probe = self.kernels.subsad, ((w + 1) // 2) * ((h + 1) // 2)
+        cdef int shape = mt_shape_of(w, h)
+        self.width = self.window.w = w
+        self.height = self.window.h = h
+        self.pack = self.kernels.pack[shape]
+        self.whole = &self.kernels.shapes[self.pair.whole.kernel][shape]
+        self.final = &self.kernels.shapes[self.pair.final.kernel][shape]
+        self.unit_pattern = self.whole.pattern if self.window.weight else self.whole.plain_pattern
+        self.values_per_probe = values_in(&self.pair.whole, w, h)
+        self.values_per_fine_probe = values_in(&self.pair.final, w, h)
+        self.threshold_scale = -1
+        if is_linear(&self.pair.whole):
+            self.threshold_scale = expected_cost(&self.pair.whole, 1.0 / 256) * self.values_per_probe
+
+    cdef inline void predict(self, int fine_dx, int fine_dy) noexcept nogil:
+        cdef const uint8_t *at_zero = &BITS[self.pair.has_eighths][FARTHEST_DIFFERENCE]
+        self.predicted_dx, self.predicted_dy = fine_dx, fine_dy
+        self.window.bits_across = at_zero - fine_dx
+        self.window.bits_down = at_zero - fine_dy
+        if self.pair.follows_predictor:
+            self.follow_predictor()
 
     cdef void follow_predictor(self) noexcept nogil:
         """Moves the window. Its centre may leave the picture only as far as candidates otherwise may."""
@@ -133,234 +202,160 @@ cdef class Block:
         cdef Bounds room = Bounds(
             -self.x, -self.y, self.pair.width - self.width - self.x, self.pair.height - self.height - self.y
         )
-        fine_dx, fine_dy = self.fine_predictor()
-        x = fine_dx // 8 if self.pair.truncates else (fine_dx + 4) >> 3  # C's division truncates.
-        y = fine_dy // 8 if self.pair.truncates else (fine_dy + 4) >> 3
+        if self.pair.truncates:
+            x, y = self.predicted_dx // 8, self.predicted_dy // 8  # C's division truncates.
+        else:
+            x, y = (self.predicted_dx + 4) >> 3, (self.predicted_dy + 4) >> 3
         x = min(max(x, room.left - outside, -FARTHEST_CENTRE), room.right + outside, FARTHEST_CENTRE)
         y = min(max(y, room.top - outside, -FARTHEST_CENTRE), room.bottom + outside, FARTHEST_CENTRE)
         self.legal = Bounds(
             max(x - reach, room.left - 2 * outside), max(y - reach, room.top - 2 * outside),
             min(x + reach, room.right + 2 * outside), min(y + reach, room.bottom + 2 * outside),
         )
-        self.open_window()
-        self.centre_dx, self.centre_dy, self.dx, self.dy = x, y, x, y
+        self.centre_dx, self.centre_dy = x, y
         self.window.visits = self.visit_store + (reach - y) * self.window.span + reach - x
+
+    cdef inline void restart(self) noexcept nogil:
+        """Forgets all that has been probed."""
+        self.open_window()
+        self.route = DIRECT
+        self.dx, self.dy = self.centre_dx, self.centre_dy
+        self.cost = self.second_cost = UNREACHABLE
+        self.compared = self.fine_compared = self.visited = 0
+        self.proposed_dx = NO_PROPOSAL
+        self.window.stamp += 1  # Forgets every visit without clearing the table.
+        if self.window.stamp == 0:
+            self.forget_visits()
+
+    cdef void forget_visits(self) noexcept nogil:
+        """For when the stamps have run out."""
+        memset(self.visit_store, 0, self.window.span * self.window.span * sizeof(mt_visit))
+        self.window.stamp = 1
 
     cdef inline void open_window(self) noexcept nogil:
         self.min_dx, self.min_dy = self.legal.left, self.legal.top
         self.max_dx, self.max_dy = self.legal.right, self.legal.bottom
 
-    cdef inline bint is_traced(self) noexcept nogil:
-        return self.pair.traced == <Py_ssize_t>self.row * self.pair.cols + self.col and not self.is_part
-
-    cdef void settle(self) noexcept nogil:
-        """Ends the whole-pixel search."""
-        self.open_window()
-        # Takes back any bonus, and gives the centre to a search that probed nothing.
-        self.cost = self.probe(self.dx, self.dy)
-        self.fine_dx, self.fine_dy = 8 * self.dx, 8 * self.dy
-        self.fine_rate = self.rate(self.fine_dx, self.fine_dy)
-        self.fine_distortion = self.cost - self.fine_rate
-
-    cdef void finish(self) noexcept nogil:
-        cdef double area = self.width * self.height
-        self.pair.grid[<Py_ssize_t>self.row * self.pair.cols + self.col] = Motion(
-            self.dx, self.dy, self.fine_dx, self.fine_dy, self.cost, self.fine_distortion, self.fine_rate,
-            self.values_compared() / area if self.compared or self.values_per_probe != area else self.visited,
-            self.fine_compared / area if self.fine_compared else 0, True,
-        )
-
     cdef void hand_over(self) noexcept:
         """Under the GIL, since threads share the pair."""
-        self.pair.extra, self.extra = self.pair.extra + self.extra, 0
+        self.pair.extra += self.extra
+        self.extra = 0
 
-    @property
-    def points(self):
-        """The search points so far."""
-        return <double>self.values_compared() / (self.width * self.height)
-
-    cdef inline int64_t values_compared(self) noexcept nogil:
-        return self.visited * self.values_per_probe + self.compared
-
-    cdef inline void count(self, int64_t values) noexcept nogil:
-        """Counts comparisons other than probes, of this many values. As many as the block has pixels make one point."""
-        self.compared += values
-
-    cdef inline int64_t measure(self, const uint8_t *candidate, ptrdiff_t stride) noexcept nogil:
-        if self.distortion != NULL:
-            return self.distortion(self.pixels, self.pixels_stride, candidate, stride, self.width, self.height)
-        if self.pair.kernel == AGAINST_MEAN:
-            return crossings(self.pixels, candidate, stride, self.width, self.height, self.sample_bytes, self.mean)
-        return self.kernels.mismatches(
-            self.pixels, self.pixels_stride, candidate, stride, self.width, self.height, self.pair.tolerance
-        )
-
-    cpdef int64_t rate(self, int fine_dx, int fine_dy) noexcept nogil:
-        """λ times the bits of a vector given in eighths of a pixel."""
-        if not self.rate_weight:
-            return 0
-        return self.rate_weight * self.bits(fine_dx, fine_dy) >> 16
-
-    cdef inline int bits(self, int fine_dx, int fine_dy) noexcept nogil:
-        shift = self.pair.rate_shift
-        return component_bits((fine_dx - self.rate_dx) >> shift) + component_bits((fine_dy - self.rate_dy) >> shift)
-
-    cpdef int64_t probe(self, int dx, int dy) noexcept nogil:
-        """The cost at (dx, dy), which becomes the best if strictly lower.
-
-        A repeat is free. A position outside the window is ignored, and costs more than any real one.
-        """
-        if not (self.min_dx <= dx <= self.max_dx and self.min_dy <= dy <= self.max_dy):
-            return UNREACHABLE
-        visit = &self.window.visits[dy * self.window.span + dx]
-        if visit.stamp == self.window.stamp:
-            return visit.cost
-        return self.visit(visit, dx, dy)
+    # Whole pixels
 
     cdef int64_t visit(self, mt_visit *visit, int dx, int dy) noexcept nogil:
-        stride = self.window.stride
-        candidate = self.window.origin + dy * stride + dx * self.sample_bytes
-        if self.route == DIRECT:
-            cost = self.distortion(self.pixels, self.pixels_stride, candidate, stride, self.width, self.height)
-            keep(self, visit, dx, dy, cost)
-        elif self.route == LOOKED_UP:
-            return self.surface[(dy - self.min_dy) * (self.max_dx - self.min_dx + 1) + dx - self.min_dx]
-        else:
-            self.accept(visit, dx, dy, self.measure(candidate, stride))
-        return visit.cost
+        cdef int64_t cost = self.cost_at(dx, dy)
+        if self.route > CHOSEN:
+            return self.visit_aside(visit, dx, dy, cost)
+        self.keep(visit, dx, dy, cost)
+        return cost
 
-    cpdef int64_t probe_centre(self) noexcept nogil:
-        """Probes the centre of the window, which is zero unless the window follows the predictor."""
-        return self.probe(self.centre_dx, self.centre_dy)
+    cdef inline void keep(self, mt_visit *visit, int dx, int dy, int64_t cost) noexcept nogil:
+        # Masks and not a branch: a wrong guess here would stall the next candidate.
+        cdef int wins = -<int>(cost < self.cost)
+        self.dx ^= (self.dx ^ dx) & wins
+        self.dy ^= (self.dy ^ dy) & wins
+        self.cost = min(self.cost, cost)
+        self.visited += 1
+        visit[0] = mt_key(cost, self.window.stamp)
 
-    cpdef int64_t probe_nearest(self, int dx, int dy) noexcept nogil:
-        """Probes the legal position nearest to (dx, dy)."""
-        return self.probe(min(max(dx, self.min_dx), self.max_dx), min(max(dy, self.min_dy), self.max_dy))
-
-    cpdef void choose(self, int dx, int dy, int64_t bonus) noexcept nogil:
-        """Makes a legal (dx, dy) the best whatever it costs. Later probes must beat that cost less `bonus`."""
-        if self.allows(dx, dy):
-            self.cost = self.probe(dx, dy) - bonus
-            self.dx, self.dy = dx, dy
-
-    cpdef void narrow(self, int left, int top, int right, int bottom) noexcept nogil:
-        """Shrinks the window to its part within these bounds, unless that leaves nothing."""
-        left, top = max(left, self.min_dx), max(top, self.min_dy)
-        right, bottom = min(right, self.max_dx), min(bottom, self.max_dy)
-        if left <= right and top <= bottom and self.route != LOOKED_UP:
-            self.min_dx, self.min_dy, self.max_dx, self.max_dy = left, top, right, bottom
-
-    cpdef bint probe_pattern(self, Pattern pattern, int x, int y, int step) noexcept nogil:
-        """Probes a pattern around (x, y), its offsets times `step`. Says whether the best moved."""
-        if pattern is None:
-            return False
-        cdef const mt_pattern *offsets = &pattern.offsets
-        cdef int64_t reach = <int64_t>offsets.reach * step
-        if not (
-            self.route == DIRECT and self.pattern_kernel != NULL and step > 0
-            and self.min_dx + reach <= x <= self.max_dx - reach and self.min_dy + reach <= y <= self.max_dy - reach
-        ):
-            return probe_each(self, offsets, x, y, step)
-        outcome = self.pattern_kernel(&self.window, offsets, x, y, step)
-        self.visited += outcome.visited
-        if outcome.visited == 0 or outcome.least >> MT_INDEX_BITS >= self.cost:
-            return False
-        index = outcome.least & ((1 << MT_INDEX_BITS) - 1)
-        self.dx, self.dy = x + step * offsets.dx[index], y + step * offsets.dy[index]
-        self.cost = outcome.least >> MT_INDEX_BITS
-        return True
-
-    cpdef void probe_area(self, int left, int top, int right, int bottom) noexcept nogil:
-        """Probes every position from (left, top) to (right, bottom) inclusive, in raster order."""
-        left, top = max(left, self.min_dx), max(top, self.min_dy)
-        right, bottom = min(right, self.max_dx), min(bottom, self.max_dy)
-        if left > right or top > bottom or self.route == LOOKED_UP:
-            return
-        cdef int cols = right - left + 1, rows = bottom - top + 1, dx, dy
-        if self.surface_kernel == NULL:
-            for dy in range(top, bottom + 1):
-                for dx in range(left, right + 1):
-                    self.probe(dx, dy)
-            return
-        corner = self.window.origin + top * self.window.stride + left * self.sample_bytes
-        least = self.surface_kernel(
-            self.pixels, self.pixels_stride, corner, self.window.stride, self.width, self.height, cols, rows,
-            self.surface, self.scratch,
-        )
-        cdef bint is_whole = cols > self.legal.right - self.legal.left and rows > self.legal.bottom - self.legal.top
-        if is_whole and self.route == DIRECT:
-            # Nothing is left to visit, so the surface can stand in for the table of visits.
-            self.route, self.visited = LOOKED_UP, cols * rows
-            if least < self.cost:
-                first = self.kernels.find(self.surface, cols * rows, least)
-                self.dx, self.dy, self.cost = left + first % cols, top + first // cols, least
-            return
-        costs = self.surface
-        for dy in range(top, bottom + 1):
-            for dx in range(left, right + 1):
-                visit = &self.window.visits[dy * self.window.span + dx]
-                if visit.stamp != self.window.stamp:
-                    self.accept(visit, dx, dy, costs[dx - left])
-            costs += cols
-
-    cdef inline void accept(self, mt_visit *visit, int dx, int dy, int64_t cost) noexcept nogil:
-        if self.rate_weight:
-            cost += self.rate(8 * dx, 8 * dy)
-        keep(self, visit, dx, dy, cost)
-        if self.is_traced():
+    cdef int64_t visit_aside(self, mt_visit *visit, int dx, int dy, int64_t cost) noexcept nogil:
+        """As `keep`, on any route."""
+        if self.route == EXHAUSTED:
+            visit[0] = mt_key(cost, self.window.stamp)
+            return cost
+        self.keep(visit, dx, dy, cost)
+        if self.route == TRACED:
             self.record(dx, dy, cost)
+        return cost
 
     cdef void record(self, int dx, int dy, int64_t cost) noexcept nogil:
         with gil:
             self.pair.trace.append((dx, dy, cost))
 
-    cpdef bint allows(self, int dx, int dy) noexcept nogil:
-        """Whether (dx, dy) lies within the range and the border rule."""
-        return self.min_dx <= dx <= self.max_dx and self.min_dy <= dy <= self.max_dy
+    cdef void choose(self, int dx, int dy, int64_t bonus) noexcept nogil:
+        """Makes a legal (dx, dy) the best whatever it costs. Later probes must beat that cost less `bonus`."""
+        if self.allows(dx, dy):
+            self.cost = self.probe(dx, dy) - bonus
+            if self.route == DIRECT:
+                self.route = CHOSEN
+            self.dx, self.dy = dx, dy
 
-    cpdef bint best_is(self, int dx, int dy) noexcept nogil:
-        """Whether the best candidate so far is (dx, dy)."""
-        return self.dx == dx and self.dy == dy
+    cdef void narrow(self, int left, int top, int right, int bottom) noexcept nogil:
+        """Shrinks the window to its part within these bounds, unless that leaves nothing."""
+        left, top = max(left, self.min_dx), max(top, self.min_dy)
+        right, bottom = min(right, self.max_dx), min(bottom, self.max_dy)
+        if left <= right and top <= bottom:
+            self.min_dx, self.min_dy = left, top
+            self.max_dx, self.max_dy = right, bottom
 
-    cpdef int64_t threshold(self, double sad) noexcept nogil:
-        """A paper's threshold on the SAD of 16×16 samples of 8 bits, scaled to this block, depth and cost."""
-        # Other costs get what independent Laplacian errors of the same mean size would give.
-        cdef double error = sad / 256 * (1 << (self.pair.depth - 8)), per_value = error
-        if self.pair.kernel == SSD:
-            per_value = 2 * error * error
-        elif self.pair.kernel == SATD:
-            per_value = 2 * error
-        elif self.pair.bit_planes:
-            per_value = sad / 256 / 32
-        elif self.pair.kernel == MISMATCHES:
-            per_value = exp(-(self.pair.tolerance + 0.5) / error) if error > 0 else 0
-        return <int64_t>min(per_value * self.values_per_probe, UNREACHABLE) if sad > 0 else 0
+    cdef bint probe_at_edge(self, const mt_pattern *points, int x, int y, int step) noexcept nogil:
+        cdef int64_t before = self.cost
+        cdef mt_candidate unwanted = mt_candidate(0, 0, self.cost)  # Only a new best beats it as the second.
+        rank_points(self, points, x, y, step, &unwanted)
+        return self.cost < before
 
-    cpdef bint allows_fine(self, int fine_dx, int fine_dy) noexcept nogil:
-        """Whether a vector in eighths of a pixel lies within the window."""
-        return 8 * self.min_dx <= fine_dx <= 8 * self.max_dx and 8 * self.min_dy <= fine_dy <= 8 * self.max_dy
+    cdef void rank(self, const mt_pattern *points, int x, int y) noexcept nogil:
+        cdef mt_candidate second = mt_candidate(self.second_dx, self.second_dy, self.second_cost)
+        rank_points(self, points, x, y, 1, &second)
+        self.second_dx, self.second_dy = second.dx, second.dy
+        self.second_cost = second.cost
 
-    cdef int64_t accept_fine(self, int fine_dx, int fine_dy, int64_t distortion) noexcept nogil:
-        rate = self.rate(fine_dx, fine_dy)
-        self.fine_compared += self.values_per_probe
-        if distortion + rate < self.fine_distortion + self.fine_rate:
-            self.fine_dx, self.fine_dy, self.fine_distortion, self.fine_rate = fine_dx, fine_dy, distortion, rate
-        return distortion + rate
+    cdef void probe_area(self, int left, int top, int right, int bottom) noexcept nogil:
+        """Probes every position from (left, top) to (right, bottom) inclusive, in raster order."""
+        cdef Bounds area = Bounds(
+            max(left, self.min_dx), max(top, self.min_dy), min(right, self.max_dx), min(bottom, self.max_dy)
+        )
+        cdef int dx, dy
+        if area.left > area.right or area.top > area.bottom or self.route == EXHAUSTED:
+            return
+        cdef bint is_whole = cols_of(area) == cols_of(self.legal) and rows_of(area) == rows_of(self.legal)
+        if is_whole and self.route == DIRECT and self.probe_window():
+            return
+        if not self.surfaces.can_measure(&self.window):
+            for dy in range(area.top, area.bottom + 1):
+                for dx in range(area.left, area.right + 1):
+                    self.probe(dx, dy)
+            return
+        self.surfaces.measure(&self.window, area)
+        distortion = self.surfaces.distortions
+        for dy in range(area.top, area.bottom + 1):
+            for dx in range(area.left, area.right + 1):
+                visit = &self.window.visits[dy * self.window.span + dx]
+                if not self.knows(visit):
+                    self.visit_aside(visit, dx, dy, distortion[0] + self.rate(8 * dx, 8 * dy))
+                distortion += 1
 
-    cpdef void propose(self, int fine_dx, int fine_dy, double points) noexcept nogil:
+    cdef bint probe_window(self) noexcept nogil:
+        """Probes every position without a visit to each, if that can be done."""
+        cdef mt_candidate least
+        cdef int dx = (self.predicted_dx + 4) >> 3, dy = (self.predicted_dy + 4) >> 3
+        cdef mt_offset predicted = mt_offset(min(max(dx, self.min_dx), self.max_dx), min(max(dy, self.min_dy), self.max_dy))
+        if not self.surfaces.find_least(&self.window, self.legal, predicted, &least):
+            return False
+        if least.cost < self.cost:
+            self.keep(&self.window.visits[least.dy * self.window.span + least.dx], least.dx, least.dy, least.cost)
+        self.route = EXHAUSTED
+        self.visited = cols_of(self.legal) * rows_of(self.legal)
+        return True
+
+    # Between the pixels. Vectors are in eighths.
+
+    cdef void propose(self, int fine_dx, int fine_dy, double points) noexcept nogil:
         """For a search that has found the final vector elsewhere, for so many points. No refinement follows."""
         self.proposed_dx = min(max(fine_dx, 8 * self.min_dx), 8 * self.max_dx)
         self.proposed_dy = min(max(fine_dy, 8 * self.min_dy), 8 * self.max_dy)
         self.choose(nearest_multiple(self.proposed_dx, 8) // 8, nearest_multiple(self.proposed_dy, 8) // 8, 0)
         self.count(<int64_t>(max(points, 0) * self.width * self.height))
 
-    cpdef void assume_fine(self, int fine_dx, int fine_dy) noexcept nogil:
+    cdef void assume_fine(self, int fine_dx, int fine_dy) noexcept nogil:
         """Takes a vector without measuring it."""
         if self.allows_fine(fine_dx, fine_dy):
-            self.fine_dx, self.fine_dy, self.fine_rate = fine_dx, fine_dy, self.rate(fine_dx, fine_dy)
+            self.fine_dx, self.fine_dy = fine_dx, fine_dy
+            self.fine_rate = self.final_rate(fine_dx, fine_dy)
 
-    cpdef int64_t distortion_near(self, int right, int down) noexcept nogil:
-        """The cost less the rate at a step from the winner, which stays the winner.
+    cdef int64_t distortion_near(self, int right, int down) noexcept nogil:
+        """The whole-pixel cost less the rate at a step from the winner, which stays the winner.
 
         A step out of the window is mirrored, so that a fit has no slope across the window's edge.
         """
@@ -371,85 +366,55 @@ cdef class Block:
         if not self.min_dy <= dy <= self.max_dy:
             dy = min(max(y - down, self.min_dy), self.max_dy)
         cost = self.probe(dx, dy)
-        self.dx, self.dy, self.cost = x, y, best
+        self.dx, self.dy = x, y
+        self.cost = best
         return cost - self.rate(8 * dx, 8 * dy)
 
-    cdef inline int64_t scaled(self, int64_t cost) noexcept nogil:
-        """Another block's cost, for a partition to compare its own with."""
-        if not self.is_part or cost == UNREACHABLE:
-            return cost
-        return cost * self.width * self.height // (self.pair.size * self.pair.size)
 
-    cdef inline const Motion *lookup(self, const Motion *grid, Py_ssize_t right, Py_ssize_t down) noexcept nogil:
-        col, row = self.col + right, self.row + down
-        if grid == NULL or not (0 <= col < self.pair.cols and 0 <= row < self.pair.rows):
-            return &UNKNOWN
-        motion = &grid[row * self.pair.cols + col]
-        return motion if motion.done else &UNKNOWN
-
-    cpdef bint has_neighbour(self, int right, int down) noexcept nogil:
-        """Whether the block that many columns right and rows down has been searched in this frame."""
-        return self.lookup(self.pair.grid, right, down).done
-
-    cpdef (int, int) neighbour(self, int right, int down) noexcept nogil:
-        """That block's vector in whole pixels, or (0, 0)."""
-        motion = self.lookup(self.pair.grid, right, down)
-        return motion.dx, motion.dy
-
-    cpdef (int, int) fine_neighbour(self, int right, int down) noexcept nogil:
-        """That block's final vector in eighths of a pixel, or (0, 0)."""
-        motion = self.lookup(self.pair.grid, right, down)
-        return motion.fine_dx, motion.fine_dy
-
-    cpdef (int, int) fine_predictor(self) noexcept nogil:
-        """H.264's median predictor in eighths of a pixel, from the neighbours that have been searched."""
-        if self.is_part:
-            return self.rate_dx, self.rate_dy
-        diagonal = self.lookup(self.pair.grid, 1, -1)
-        if not diagonal.done:
-            diagonal = self.lookup(self.pair.grid, -1, -1)
-        left, up = self.lookup(self.pair.grid, -1, 0), self.lookup(self.pair.grid, 0, -1)
-        return predict_vector(as_neighbour(left), as_neighbour(up), as_neighbour(diagonal), 1)
-
-    cpdef (int, int) predictor(self) noexcept nogil:
-        """The median predictor, rounded to whole pixels."""
-        dx, dy = self.fine_predictor()
-        return (dx + 4) >> 3, (dy + 4) >> 3
-
-    cpdef int64_t neighbour_cost(self, int right, int down) noexcept nogil:
-        """That block's cost, or more than any real one."""
-        return self.scaled(self.lookup(self.pair.grid, right, down).cost)
-
-    cpdef bint has_previous(self, int right, int down) noexcept nogil:
-        """Whether the previous field has a block that many columns right and rows down."""
-        return self.lookup(self.pair.history, right, down).done
-
-    cpdef (int, int) previous(self, int right, int down) noexcept nogil:
-        """That block's vector in whole pixels, or (0, 0)."""
-        motion = self.lookup(self.pair.history, right, down)
-        return motion.dx, motion.dy
-
-    cpdef int64_t previous_cost(self, int right, int down) noexcept nogil:
-        """That block's cost, or more than any real one."""
-        return self.scaled(self.lookup(self.pair.history, right, down).cost)
+cdef inline void fetch_ahead(Block block) noexcept nogil:
+    """Between them, a row's blocks fetch the next row's lines in memory order, which the processor cannot guess."""
+    mt_prefetch(<const uint8_t *>block.result, RESULTS_AHEAD * sizeof(Motion), 1)
+    cdef Py_ssize_t offset = block.col * block.share, end = offset + block.share
+    offset = (offset + CACHE_LINE - 1) & -CACHE_LINE
+    while offset < end:
+        mt_prefetch(block.source_line, block.source_ahead + offset, 1)
+        mt_prefetch(block.target_line, block.target_ahead + offset, 1)
+        offset += CACHE_LINE
 
 
-cdef bint probe_each(Block block, const mt_pattern *offsets, int x, int y, int step) noexcept nogil:
-    before = block.cost
-    for i in range(offsets.count):
-        block.probe(x + step * offsets.dx[i], y + step * offsets.dy[i])
-    return block.cost < before
+cdef inline void rank_points(
+    Block block, const mt_pattern *points, int x, int y, int step, mt_candidate *second
+) noexcept nogil:
+    if block.route != DIRECT:
+        rank_each(block, points, x, y, step, second)
+        return
+    cdef mt_ranking ranking = mt_ranking(
+        mt_candidate(block.dx, block.dy, block.cost), second[0],
+        block.min_dx, block.max_dx, block.min_dy, block.max_dy, block.visited,
+    )
+    block.whole.rank(&block.window, points, x, y, step, &ranking)
+    block.dx, block.dy = ranking.best.dx, ranking.best.dy
+    block.cost = ranking.best.cost
+    block.visited = ranking.visited
+    second[0] = ranking.second
 
 
-cdef inline void keep(Block block, mt_visit *visit, int dx, int dy, int64_t cost) noexcept nogil:
-    # Masks and not a branch: a wrong guess here would stall the next candidate.
-    cdef int wins = -<int>(cost < block.cost)
-    block.dx ^= (block.dx ^ dx) & wins
-    block.dy ^= (block.dy ^ dy) & wins
-    block.cost = min(block.cost, cost)
-    block.visited += 1
-    visit.stamp, visit.cost = block.window.stamp, cost
+cdef void rank_each(Block block, const mt_pattern *points, int x, int y, int step, mt_candidate *second) noexcept nogil:
+    """What the kernel does, probe by probe."""
+    for i in range(points.count):
+        best = mt_candidate(block.dx, block.dy, block.cost)
+        dx, dy = x + step * points.offsets[i].dx, y + step * points.offsets[i].dy
+        cost = block.probe(dx, dy)
+        if block.cost < best.cost:
+            second[0] = best
+        elif cost < second.cost and not block.best_is(dx, dy):
+            second[0] = mt_candidate(dx, dy, cost)
 
 
-cdef inline Neighbour as_neighbour(const Motion *motion) noexcept nogil:
-    return Neighbour(motion.done, motion.done, motion.fine_dx, motion.fine_dy)
+cdef int mean_sample(const mt_window *window) noexcept nogil:
+    """The threshold of the thesis's equation 2.21. Rounded up, so that a sample reaches it when it reaches the mean."""
+    cdef int count = window.w * window.h
+    cdef int64_t total = 0
+    for i in range(count):
+        total += window.block[i] if window.sample_bytes == 1 else (<const uint16_t *>window.block)[i]
+    return (total + count - 1) // count

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from motiontool.core.rate import count_bits
+from motiontool.core.grid import count_bits
 from motiontool.errors import InputError
 
 if TYPE_CHECKING:

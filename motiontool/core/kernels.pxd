@@ -1,5 +1,5 @@
 from libc.stddef cimport ptrdiff_t
-from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
 
 
 cdef extern from "kernels.h" nogil:
@@ -7,9 +7,18 @@ cdef extern from "kernels.h" nogil:
         MT_MAX_BLOCK
         MT_LEVELS
         MT_SHAPES
-        MT_ANY
+        MT_COSTS
         MT_INDEX_BITS
         MT_LARGEST_PATTERN
+        MT_WEIGHT_BITS
+        MT_CELL_SPILL
+        MT_DENSE_REACH
+        MT_QUARTERS_BEFORE
+        MT_QUARTERS_ACROSS
+        MT_TOTAL_LANES
+
+    enum:
+        MT_SAD, MT_SSD, MT_SATD, MT_SUBSAD, MT_MISMATCHES, MT_CROSSINGS
 
     ctypedef int64_t (*mt_cost_fn)(const uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int) noexcept nogil
     ctypedef uint32_t (*mt_surface_fn)(
@@ -17,9 +26,6 @@ cdef extern from "kernels.h" nogil:
     ) noexcept nogil
     ctypedef void (*mt_bilinear_fn)(
         uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int, int, int
-    ) noexcept nogil
-    ctypedef int64_t (*mt_mismatches_fn)(
-        const uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int, int
     ) noexcept nogil
     ctypedef int64_t (*mt_mean_cost_fn)(
         const uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int, const uint8_t *, ptrdiff_t
@@ -33,28 +39,54 @@ cdef extern from "kernels.h" nogil:
         const uint8_t *, const uint8_t *, ptrdiff_t, int, int, mt_candidate *, int
     ) noexcept nogil
 
-    ctypedef struct mt_visit:
-        int64_t cost
-        uint32_t stamp
+    ctypedef int64_t mt_visit
+
+    ctypedef struct mt_offset:
+        int dx, dy
 
     ctypedef struct mt_pattern:
         int count, reach
-        int dx[MT_LARGEST_PATTERN]
-        int dy[MT_LARGEST_PATTERN]
+        mt_offset offsets[MT_LARGEST_PATTERN]
+
+    ctypedef struct mt_ranking:
+        mt_candidate best, second
+        ptrdiff_t min_dx, max_dx, min_dy, max_dy
+        int64_t visited
 
     ctypedef struct mt_outcome:
         int64_t least, visited
 
+    ctypedef struct mt_kernels
+
     ctypedef struct mt_window:
-        const uint8_t *block
+        uint8_t *block
+        int x, y, w, h, sample_bytes, level
+        const mt_kernels *kernels
         const uint8_t *origin
-        ptrdiff_t stride, span
         mt_visit *visits
-        uint32_t stamp
+        ptrdiff_t stride, span
+        uint16_t stamp
+        const uint8_t *bits_across
+        const uint8_t *bits_down
+        int64_t weight, fine_weight
+
+    ctypedef struct mt_quarters:
+        const uint8_t *sources[MT_QUARTERS_ACROSS * MT_QUARTERS_ACROSS][2]
+        ptrdiff_t stride
+
+    ctypedef void (*mt_pack_fn)(const mt_window *, const uint8_t *, ptrdiff_t) noexcept nogil
 
     ctypedef mt_outcome (*mt_pattern_fn)(
         const mt_window *, const mt_pattern *, ptrdiff_t, ptrdiff_t, ptrdiff_t
     ) noexcept nogil
+    ctypedef int64_t (*mt_neighbours_fn)(const mt_window *, const mt_quarters *, ptrdiff_t, ptrdiff_t) noexcept nogil
+
+    ctypedef struct mt_shape_kernels:
+        int64_t (*distortion)(const mt_window *, const uint8_t *, ptrdiff_t) noexcept nogil
+        int64_t (*mean_distortion)(const mt_window *, const uint8_t *, const uint8_t *, ptrdiff_t) noexcept nogil
+        mt_pattern_fn pattern, plain_pattern
+        void (*rank)(const mt_window *, const mt_pattern *, ptrdiff_t, ptrdiff_t, ptrdiff_t, mt_ranking *) noexcept nogil
+        mt_neighbours_fn halves, quarters
 
     ctypedef struct mt_filter:
         int across[6]
@@ -91,25 +123,32 @@ cdef extern from "kernels.h" nogil:
 
     ctypedef struct mt_kernels:
         mt_sum_kernels sums[2]
-        mt_cost_fn sad[MT_SHAPES]
-        mt_cost_fn ssd[MT_SHAPES]
-        mt_cost_fn satd, subsad
+        mt_shape_kernels shapes[MT_COSTS][MT_SHAPES]
+        mt_pack_fn pack[MT_SHAPES]
+        mt_surface_fn surfaces[MT_COSTS]
+        uint32_t (*add_rates)(uint32_t *, const uint32_t *, const uint32_t *, const uint32_t *, int, int) noexcept nogil
+        void (*rate_plane)(uint16_t *, ptrdiff_t, const uint32_t *, const uint32_t *, int, int) noexcept nogil
+        int (*cell_sads)(uint16_t *, const uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int) noexcept nogil
+        ptrdiff_t (*least_total)(uint16_t *, const uint16_t *, const uint16_t **, int, ptrdiff_t) noexcept nogil
+        mt_cost_fn sad, ssd, satd
         mt_mean_cost_fn sad_of_mean
-        mt_pattern_fn pattern[MT_SHAPES]
         mt_batch_fn sparse_sads
-        mt_mismatches_fn mismatches
         mt_filter_fn filter
         mt_average_fn average
         mt_halve_fn halve
         mt_tensor_fn tensor
         mt_change_fn gradient_change
-        mt_surface_fn sad_surface, ssd_surface, satd_surface
-        mt_pattern_fn satd_pattern
         mt_bilinear_fn bilinear
         mt_find_fn find
 
     void mt_prefetch(const uint8_t *base, ptrdiff_t offset, int count)
     int mt_bit_length(uint32_t value)
+    const mt_offset mt_neighbours[8]
+    void mt_complete_pattern(mt_pattern *pattern)
+    int64_t mt_key(int64_t cost, ptrdiff_t tag)
+    int64_t mt_cost_of(int64_t key)
+    uint16_t mt_tag_of(int64_t key)
+    int64_t mt_rate(const mt_window *window, int64_t weight, ptrdiff_t fine_dx, ptrdiff_t fine_dy)
     int mt_shape_of(int w, int h)
     size_t mt_surface_scratch(int block, int rows)
 

@@ -1,6 +1,8 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
+from motiontool.core.grid cimport MotionGrid
+from motiontool.core.measure cimport Measure
 from motiontool.core.plane cimport Plane
 
 
@@ -14,8 +16,8 @@ cdef struct Motion:
     int64_t done
 
 
-cdef enum Kernel:
-    SAD, SSD, SATD, SUBSAD, MISMATCHES, AGAINST_MEAN
+cdef enum:
+    ONLY_REFERENCE = -1  # What the cells of a pair's grid refer to.
 
 
 @cython.final
@@ -35,11 +37,11 @@ cdef class Pair:
 
     # What the evaluator compares: the pictures or their bit planes, padded as the settings ask.
     cdef readonly Plane source, target
-    cdef Kernel kernel
-    cdef bint bit_planes
-    cdef int tolerance, rate_shift
+    cdef Measure whole, final  # For whole pixels, and for the final vector.
+    cdef bint has_two_measures, uses_predictor, has_partitions, has_eighths
     cdef readonly int64_t rate_weight, sad_rate_weight
     cdef readonly object previous_motion
-    cdef bytearray motion_store
-    cdef Motion *grid
+    cdef readonly object motion  # Each block's result, as a (rows, cols) array.
+    cdef Motion *results
+    cdef readonly MotionGrid grid  # A cell for each block, with its final vector in eighths.
     cdef const Motion *history

@@ -3,6 +3,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from motiontool.core.grid import MotionGrid
 from motiontool.core.plane import Plane
 from motiontool.core.settings import Settings
 
@@ -22,6 +23,8 @@ class Pair:
     setup_seconds: float
     extra: float
     target: Plane
+    motion: NDArray[np.void]
+    grid: MotionGrid
     settings: Settings
     width: int
     height: int
@@ -48,7 +51,4 @@ class Pair:
         padded: Plane | None = None,
     ) -> None: ...
     def count(self, values: float) -> None: ...
-    def results(self) -> tuple[NDArray[np.int32], NDArray[np.int64], NDArray[np.float64], NDArray[np.float64]]: ...
     def table(self, ref: int) -> NDArray[np.void]: ...
-    @property
-    def motion(self) -> NDArray[np.void]: ...

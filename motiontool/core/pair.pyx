@@ -4,7 +4,8 @@ cimport cython
 
 import numpy as np
 
-from motiontool.core.kernels cimport MT_MAX_BLOCK
+from motiontool.core.grid cimport MACROBLOCK
+from motiontool.core.kernels cimport MT_CROSSINGS, MT_MAX_BLOCK, MT_MISMATCHES, MT_SAD, MT_SATD, MT_SSD, MT_SUBSAD
 from motiontool.core.table cimport Row
 
 from motiontool.core.bitplanes import TRANSFORMS
@@ -13,7 +14,10 @@ from motiontool.core.field import ROW
 from motiontool.core.settings import MAX_RANGE
 from motiontool.errors import InputError
 
-KERNELS = {"sad": SAD, "ssd": SSD, "satd": SATD, "subsad": SUBSAD, "mismatches": MISMATCHES}
+KERNELS = {
+    "sad": MT_SAD, "ssd": MT_SSD, "satd": MT_SATD, "subsad": MT_SUBSAD, "mismatches": MT_MISMATCHES,
+    "crossings": MT_CROSSINGS,
+}
 MOTION = np.dtype(
     [(name, "i4") for name in ("dx", "dy", "fine_dx", "fine_dy")]
     + [("cost", "i8"), ("distortion", "i8"), ("rate", "i8"), ("points", "f8"), ("subpel_points", "f8"), ("done", "i8")]
@@ -29,6 +33,7 @@ cdef class Pair:
     """
 
     def __cinit__(self, Plane current not None, Plane reference not None, settings, history=None, Plane padded=None):
+        cdef unsigned char[:, ::1] own
         cdef const unsigned char[:, ::1] earlier
         current.require_same_format(reference)
         self.current_plane, self.reference_plane = current, reference
@@ -47,27 +52,33 @@ cdef class Pair:
         self.trace = []
         self.traced = -1
 
-        self.kernel = KERNELS[COSTS[settings.cost].kernel]
-        self.bit_planes = COSTS[settings.cost].bit_planes
-        self.rate_weight = rate_weight(settings.qp, settings.cost, self.depth)
-        self.sad_rate_weight = rate_weight(settings.qp, "sad", self.depth)
-        self.rate_shift = 0 if settings.precision == 8 else 1  # From eighths to the unit that vectors are coded in.
-        if COSTS[settings.cost].by_block_mean:
-            self.kernel, self.extra = AGAINST_MEAN, current.array.size
-        elif self.bit_planes:
+        self.uses_predictor = settings.uses_neighbours
+        self.has_partitions = settings.partitions and self.size == MACROBLOCK
+        self.has_eighths = settings.precision == 8
+
+        cost = COSTS[settings.cost]
+        self.whole = measure_of(cost, settings, self.depth)
+        self.final = measure_of(COSTS[settings.final_cost], settings, self.depth)
+        self.has_two_measures = self.final.kernel != self.whole.kernel
+        self.rate_weight = self.whole.weight
+        self.sad_rate_weight = rate_weight(settings.qp, COSTS["sad"], self.depth)
+        if self.whole.kernel == MT_CROSSINGS:
+            self.extra = current.array.size  # One pass finds each block's mean.
+        elif cost.bit_planes:
             self.extra = 4 * current.array.size  # For each picture, one pass finds the thresholds and one applies them.
             transform = TRANSFORMS[settings.cost]
             current = Plane(transform(current.array, self.depth), 8)
             reference = Plane(transform(reference.array, self.depth), 8)
-        else:
-            self.tolerance = settings.mpc_threshold << (self.depth - 8)
         self.source = current
         if padded is not None:
             padded.require_same_format(reference)
         self.target = (reference if padded is None else padded).padded(self.margin)
 
-        self.motion_store = bytearray(<Py_ssize_t>self.rows * self.cols * sizeof(Motion))
-        self.grid = <Motion *><char *>self.motion_store
+        store = np.zeros((self.rows, self.cols * sizeof(Motion)), np.uint8)
+        own = store
+        self.motion = store.view(MOTION)
+        self.results = <Motion *>&own[0, 0]
+        self.grid = MotionGrid(self.cols, self.rows)
         self.has_history = history is not None
         if self.has_history:
             if history.shape != (self.rows, self.cols) or history.dtype != MOTION:
@@ -110,28 +121,12 @@ cdef class Pair:
             raise ValueError(f"count takes a number of samples, but got {values}")
         self.extra += values
 
-    def results(self):
-        """The final vectors in eighths of a pixel, the costs, the points and the fractional points, as new arrays."""
-        shape = self.rows, self.cols
-        arrays = np.empty(shape + (2,), np.int32), np.empty(shape, np.int64), np.empty(shape), np.empty(shape)
-        cdef int32_t[:, :, ::1] vectors = arrays[0]
-        cdef int64_t[:, ::1] costs = arrays[1]
-        cdef double[:, ::1] points = arrays[2], subpel_points = arrays[3]
-        cdef const Motion *motion = self.grid
-        for row in range(self.rows):
-            for col in range(self.cols):
-                vectors[row, col, 0], vectors[row, col, 1] = motion.fine_dx, motion.fine_dy
-                costs[row, col] = motion.distortion + motion.rate
-                points[row, col], subpel_points[row, col] = motion.points, motion.subpel_points
-                motion += 1
-        return arrays
-
     def table(self, int ref):
         """The results as the rows of a field's table."""
         table = np.empty(self.rows * self.cols, ROW)
         cdef Row[::1] rows = table
-        cdef bint per_pixel = COSTS[self.settings.cost].per_pixel
-        cdef const Motion *motion = self.grid
+        cdef bint per_pixel = COSTS[self.settings.final_cost].per_pixel
+        cdef const Motion *motion = self.results
         cdef int x, y, w, h
         cdef double cost
         with nogil:
@@ -139,17 +134,25 @@ cdef class Pair:
                 for x from 0 <= x < self.width by self.size:
                     w, h = min(self.size, self.width - x), min(self.size, self.height - y)
                     cost = motion.distortion + motion.rate
-                    rows[motion - self.grid] = Row(
+                    rows[motion - self.results] = Row(
                         ref, x, y, w, h, 0.125 * motion.fine_dx, 0.125 * motion.fine_dy,
                         cost / (w * h) if per_pixel else cost, motion.points, motion.subpel_points,
                     )
                     motion += 1
         return table
 
-    @property
-    def motion(self):
-        """Each block's result, as a (rows, cols) view."""
-        return np.frombuffer(self.motion_store, MOTION).reshape(self.rows, self.cols)
+
+cdef Measure measure_of(cost, settings, int depth) except *:
+    cdef Measure measure
+    cdef int gain = 1 if cost.bit_planes else 1 << (depth - 8)
+    measure.kernel = KERNELS[cost.kernel]
+    measure.power = cost.power
+    measure.subsampled = cost.subsampled
+    measure.weight = rate_weight(settings.qp, cost, depth)
+    measure.growth = -1 if cost.growth is None else cost.growth
+    measure.gain = gain
+    measure.tolerance = 0 if cost.bit_planes else settings.mpc_threshold * gain
+    return measure
 
 
 cdef read_only(array):

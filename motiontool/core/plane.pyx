@@ -7,7 +7,7 @@ from libc.string cimport memcpy, memset
 
 import numpy as np
 
-from motiontool.core.kernels cimport MT_ANY, kernels_for
+from motiontool.core.kernels cimport kernels_for
 
 from motiontool.core.frame import MAX_SIDE
 from motiontool.errors import InputError
@@ -87,13 +87,13 @@ cdef class Plane:
     def absolute_error(self, Plane other not None):
         self.require_same_format(other)
         with nogil:
-            total = self.kernels.sad[MT_ANY](self.data, self.stride, other.data, other.stride, self.width, self.height)
+            total = self.kernels.sad(self.data, self.stride, other.data, other.stride, self.width, self.height)
         return total
 
     def squared_error(self, Plane other not None):
         self.require_same_format(other)
         with nogil:
-            total = self.kernels.ssd[MT_ANY](self.data, self.stride, other.data, other.stride, self.width, self.height)
+            total = self.kernels.ssd(self.data, self.stride, other.data, other.stride, self.width, self.height)
         return total
 
     def require_same_format(self, Plane other not None):

@@ -5,7 +5,7 @@ cimport cython
 from libc.stdint cimport uint8_t, uint32_t
 
 from motiontool.core.block cimport UNREACHABLE
-from motiontool.core.kernels cimport MT_MAX_BLOCK
+from motiontool.core.kernels cimport MT_MAX_BLOCK, MT_SAD
 from motiontool.core.plane cimport Plane, copy_area
 from motiontool.core.pair cimport Pair
 
@@ -68,9 +68,9 @@ cdef class Pyramid:
         copy_area(packed, w * size, Area(source.data + y * source.stride + x * size, source.stride), w * size, h)
         cdef uint32_t *costs = <uint32_t *>block.workspace
         kernels = block.pair.current_plane.kernels
-        least = kernels.sad_surface(
+        least = kernels.surfaces[MT_SAD](
             packed, w * size, target.data + (y + top) * target.stride + (x + left) * size, target.stride,
-            w, h, cols, rows, costs, block.scratch,
+            w, h, cols, rows, costs, block.surfaces.scratch,
         )
         block.count(cols * rows * w * h)
         if costs[(dy - top) * cols + dx - left] == least:

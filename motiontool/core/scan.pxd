@@ -1,4 +1,5 @@
 from motiontool.core.block cimport NO_PROPOSAL, REFINED, Block, nearest_multiple
+from motiontool.core.walk cimport Worker
 
 
 cdef class Search:

@@ -1,4 +1,3 @@
-from collections.abc import Callable
 from threading import Event
 
 import numpy as np
@@ -20,10 +19,7 @@ class Refiner:
 class CompiledFunction(Search):
     def __init__(self, capsule: object) -> None: ...
 
-class PythonFunction(Search):
-    def __init__(self, function: Callable[[Block], object]) -> None: ...
-
-def search_blocks(search: Search, block: Block, indices: NDArray[np.intp], refiner: Refiner | None = None) -> None: ...
+def search_blocks(search: Search, pair: Pair, order: NDArray[np.intp], refiner: Refiner | None = None) -> None: ...
 def scan(
     search: Search,
     pair: Pair,

@@ -34,6 +34,13 @@ class Settings(NamedTuple):
     partitions: bool = False
     centre: str = "zero"
     obmc: bool = False
+    subpel_cost: str | None = None
+
+    @property
+    def final_cost(self) -> str:
+        """What the vectors that are written are priced by."""
+        has_use = self.precision > 1 or self.partitions or self.bipred or self.refs > 1
+        return self.subpel_cost if self.subpel_cost and has_use else self.cost
 
     @property
     def is_modelled(self) -> bool:
@@ -66,7 +73,7 @@ class Settings(NamedTuple):
                 f"The {self.cost} cost compares bit planes, which cannot be interpolated or averaged. "
                 "Drop precision and bipred, or use another cost."
             )
-        if self.qp is not None and COSTS[self.cost].kernel == "mismatches":
+        if self.qp is not None and COSTS[self.cost].power == 0:
             raise InputError(
                 f"qp and partitions cannot go with the {self.cost} cost: λ weighs bits against sample errors, "
                 "and this one counts pixels. Drop them, or use sad, satd or ssd."

@@ -5,7 +5,7 @@ cimport cython
 from libc.stdlib cimport calloc, free, malloc
 
 from motiontool.core.block cimport UNREACHABLE
-from motiontool.core.kernels cimport MT_INDEX_BITS
+from motiontool.core.kernels cimport MT_INDEX_BITS, mt_rate
 from motiontool.core.pair cimport Motion
 
 from motiontool.core.settings import MAX_RANGE
@@ -55,10 +55,10 @@ cdef class Shortlist:
         cdef Offers offers = self.offers
         add(&offers, 0, 0)
         if block.col > 0:
-            add_motion(&offers, block.pair.grid + index - 1)
+            add_motion(&offers, block.pair.results + index - 1)
         if block.row > 0:
-            add_motion(&offers, block.pair.grid + index - cols)
-            add_motion(&offers, block.pair.grid + index - cols + (block.col + 1 < cols))
+            add_motion(&offers, block.pair.results + index - cols)
+            add_motion(&offers, block.pair.results + index - cols + (block.col + 1 < cols))
         if block.pair.has_history:
             add_motion(&offers, block.pair.history + index)
         self.offers.count = offers.count
@@ -92,14 +92,14 @@ cdef class Shortlist:
         if count == 0:
             return UNREACHABLE
         lowest = block.kernels.sparse_sads(
-            block.pixels, block.window.origin, block.window.stride, block.width, block.height, new, count
+            block.window.block, block.window.origin, block.window.stride, block.width, block.height, new, count
         )
         block.compared += count * ((block.width + 1) >> 1) * ((block.height + 1) >> 1)
-        if block.rate_weight:
+        if block.window.weight:
             lowest = UNREACHABLE
             for i in range(count):
                 # A glance is a SAD whatever the block's cost is, so it takes the SAD's λ.
-                new[i].cost += block.pair.sad_rate_weight * block.bits(8 * new[i].dx, 8 * new[i].dy) >> 16
+                new[i].cost += mt_rate(&block.window, block.pair.sad_rate_weight, 8 * new[i].dx, 8 * new[i].dy)
                 lowest = min(lowest, new[i].cost << MT_INDEX_BITS | i)
         cost, i = lowest >> MT_INDEX_BITS, lowest & ((1 << MT_INDEX_BITS) - 1)
         self.latest_dx, self.latest_dy, self.measured = new[i].dx, new[i].dy, self.offers.count

@@ -108,17 +108,17 @@ cdef inline void sum_cells(
 ) noexcept nogil:
     """For each level, the sums of the whole cells of the block, in raster order."""
     cdef int level, x, y, cols = block.width >> 1, rows = block.height >> 1, width = block.width
-    cdef const uint8_t *narrow = block.pixels
-    cdef const uint16_t *wide = <const uint16_t *>block.pixels
+    cdef const uint8_t *narrow = block.window.block
+    cdef const uint16_t *wide = <const uint16_t *>block.window.block
     cdef const uint32_t *finer
     cells[0], cells[1] = store, store + 1
-    store[0] = narrow[0] if block.sample_bytes == 1 else wide[0]
-    if kernels.cells_of_16 != NULL and block.width == block.height == 16 and block.sample_bytes == 1:
+    store[0] = narrow[0] if block.window.sample_bytes == 1 else wide[0]
+    if kernels.cells_of_16 != NULL and block.width == block.height == 16 and block.window.sample_bytes == 1:
         cells[2], cells[3], cells[4] = store + 65, store + 81, store + 85
         kernels.cells_of_16(narrow, cells[1])
         return
     for y in range(rows):
-        if block.sample_bytes == 1:
+        if block.window.sample_bytes == 1:
             for x in range(cols):
                 cells[1][y * cols + x] = (
                     narrow[2 * x] + narrow[2 * x + 1] + narrow[width + 2 * x] + narrow[width + 2 * x + 1]

@@ -7,13 +7,13 @@ from typing import IO, Any
 
 import numpy as np
 
-from motiontool.analysis.estimator import Track
-from motiontool.core.block import Block
+from motiontool.analysis.decision import Decision, Reference
+from motiontool.analysis.track import Track
 from motiontool.core.field import Table, is_second_row
 from motiontool.core.frame import Frame, Samples
 from motiontool.core.pair import Pair
 from motiontool.core.plane import Plane
-from motiontool.core.scan import search_blocks
+from motiontool.core.scan import Search, search_blocks
 from motiontool.core.settings import Settings
 from motiontool.core.tiling import Cells
 from motiontool.errors import InputError
@@ -120,15 +120,16 @@ class Encoder:
         if not (track := self.track):
             pair = Pair(luma, self._reference[0], Settings(range=0))
             pair.motion["fine_dx"], pair.motion["fine_dy"] = _macroblock_vectors(vectors, self._spec.label, index)
-            return Motion(Block(pair), None, None, Interpolator(pair.target, "h264"), *self._reference[1:])
+            pair.motion["done"] = True
+            interpolator = Interpolator(pair.target, "h264")
+            given = Reference(-1, pair, Search(), None, interpolator)
+            return Motion(Decision([given]), interpolator, *self._reference[1:])
         pair = track.begin(luma, self._reference[0], (index, index - 1))
-        block, order = Block(pair), track.search.prepare(pair)
+        order = track.search.prepare(pair)
         # A search with an order of its own cannot wait for each macroblock to be coded, so it runs first.
         if order is not None:
-            search_blocks(track.search, block, order, track.refiner)
-        return Motion(
-            block, track.search if order is None else None, track.refiner, track.interpolator, *self._reference[1:]
-        )
+            search_blocks(track.search, pair, order, track.refiner)
+        return Motion(Decision([track.as_reference()]), track.interpolator, *self._reference[1:])
 
 
 def _macroblock_vectors(table: Table | None, label: str, index: int) -> Any:

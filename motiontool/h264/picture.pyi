@@ -1,12 +1,9 @@
-from motiontool.core.block import Block
+from motiontool.analysis.decision import Decision
 from motiontool.core.plane import Plane
-from motiontool.core.scan import Refiner, Search
 from motiontool.subpel.interpolation import Interpolator
 
 class Motion:
-    def __init__(
-        self, block: Block, search: Search | None, refiner: Refiner | None, luma: Interpolator, u: Plane, v: Plane
-    ) -> None: ...
+    def __init__(self, decision: Decision, luma: Interpolator, u: Plane, v: Plane) -> None: ...
 
 class Picture:
     farthest_dy: int

@@ -6,11 +6,10 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memcpy, memset
 
-from motiontool.core.block cimport Block
-from motiontool.core.kernels cimport MT_ANY, mt_kernels
+from motiontool.analysis.decision cimport EARLIER, Decision
+from motiontool.core.grid cimport WHOLE, Cell, MotionGrid, Span
+from motiontool.core.kernels cimport mt_kernels
 from motiontool.core.plane cimport Area, Plane, address, copy_area
-from motiontool.core.rate cimport Neighbour, predict_vector
-from motiontool.core.scan cimport Refiner, Search, search_block
 from motiontool.h264.bits cimport Bits, align, put, put_unsigned
 from motiontool.h264.cavlc cimport put_macroblock
 from motiontool.h264.deblock cimport deblock
@@ -21,22 +20,24 @@ from motiontool.subpel.interpolation cimport Buffer, Interpolator, chroma_block
 
 cdef enum:
     MAX_MACROBLOCK_BITS = 3200  # A.3.1
+    PREVIOUS = -1  # The offset of the reference.
     PCM_BITS = 8 * SAMPLES + 16
 
 
 @cython.final
 cdef class Motion:
-    """What a P picture predicts from. With `search` None, the block's pair has been scanned already."""
+    """What a P picture predicts from, and how it finds its vectors."""
 
-    cdef Block block
-    cdef Search search
-    cdef Refiner refiner
+    cdef Decision decision
+    cdef MotionGrid grid
     cdef Interpolator luma
     cdef Plane u, v
 
-    def __cinit__(self, Block block not None, Search search, Refiner refiner, Interpolator luma not None,
-                  Plane u not None, Plane v not None):
-        self.block, self.search, self.refiner, self.luma, self.u, self.v = block, search, refiner, luma, u, v
+    def __cinit__(self, Decision decision not None, Interpolator luma not None, Plane u not None, Plane v not None):
+        self.decision = decision
+        self.grid = decision.grids[EARLIER]
+        self.luma = luma
+        self.u, self.v = u, v
 
 
 @cython.final
@@ -105,6 +106,9 @@ cdef class Picture:
     cdef void keep(self, const Macroblock *macroblock) noexcept:
         self.coded[self.row * self.cols + self.col] = macroblock.coded
         self.farthest_dy = max(self.farthest_dy, abs(macroblock.coded.dy))
+        if self.context.is_p_slice:
+            ref = PREVIOUS if macroblock.coded.kind < INTRA else 0
+            self.motion.grid.fill(self.cells(), Cell(2 * macroblock.coded.dx, 2 * macroblock.coded.dy, ref, True))
         for plane in range(3):
             side, place = side_of(plane), self.places[plane]
             copy_area(<uint8_t *>place.data, place.stride, Area(&macroblock.samples[start_of(plane)], side), side, side)
@@ -136,16 +140,20 @@ cdef class Picture:
 
     cdef int64_t try_motion(self, Macroblock *skip, Macroblock *inter) except -1:
         """Prices P_Skip and P_L0_16x16, and returns the SATD of the latter's prediction."""
-        left, up, diagonal = self.neighbour(-1, 0), self.neighbour(0, -1), self.neighbour(1, -1)
-        dx, dy = predict_vector(left, up, diagonal if diagonal.available else self.neighbour(-1, -1), 1)
-        inter.predicted_dx, inter.predicted_dy = dx, dy
+        cdef Decision decision = self.motion.decision
+        with nogil:
+            decision.decide(self.col, self.row)
+        decision.report()
+        # The decision counts in eighths of a pixel, and the stream in quarters.
+        found = &decision.splits[<int>WHOLE].parts[0].sides[EARLIER]
         inter.coded.kind = INTER
-        inter.coded.dx, inter.coded.dy = self.search(dx, dy)
+        inter.coded.dx, inter.coded.dy = found.dx // 2, found.dy // 2
+        inter.predicted_dx, inter.predicted_dy = found.predicted_dx // 2, found.predicted_dy // 2
         self.predict_inter(inter)
         satd = self.kernels.satd(self.context.source, 16, inter.samples, 16, 16, 16)
 
-        if not (left.available and up.available) or is_at_rest(left) or is_at_rest(up):  # 8.4.1.1
-            dx = dy = 0
+        dx, dy = self.motion.grid.skip_vector(self.cells(), PREVIOUS)
+        dx, dy = dx // 2, dy // 2
         skip.coded.kind, skip.coded.dx, skip.coded.dy = SKIP, dx, dy
         if dx == inter.coded.dx and dy == inter.coded.dy:
             memcpy(skip.samples, inter.samples, SAMPLES)
@@ -155,25 +163,8 @@ cdef class Picture:
         self.price(inter)
         return satd
 
-    cdef (int, int) search(self, int predicted_dx, int predicted_dy) except *:
-        """The search's vector in quarter pixels, with its rate term against the stream's own predictor."""
-        cdef Block block = self.motion.block
-        if self.motion.search is not None:
-            block.start_part(self.col, self.row, 16 * self.col, 16 * self.row, 16, 16, 2 * predicted_dx,
-                             2 * predicted_dy)
-            with nogil:
-                search_block(self.motion.search, self.motion.refiner, block)
-            block.finish()
-            if self.motion.search.failure is not None:
-                raise self.motion.search.failure
-        found = &block.pair.grid[self.row * self.cols + self.col]
-        return found.fine_dx // 2, found.fine_dy // 2
-
-    cdef Neighbour neighbour(self, int right, int down) noexcept:
-        if self.row + down < 0 or not 0 <= self.col + right < self.cols:
-            return Neighbour(False, 0, 0, 0)
-        coded = &self.coded[(self.row + down) * self.cols + self.col + right]
-        return Neighbour(True, coded.kind < INTRA, coded.dx, coded.dy)
+    cdef inline Span cells(self) noexcept:
+        return Span(self.col, self.row, 1, 1)
 
     cdef void predict_inter(self, Macroblock *macroblock) noexcept:
         cdef Buffer buffer
@@ -193,8 +184,4 @@ cdef class Picture:
             macroblock.cost = INFINITY
 
     cdef inline int64_t error(self, const Macroblock *macroblock) noexcept:
-        return self.kernels.ssd[MT_ANY](self.context.source, 0, macroblock.samples, 0, SAMPLES, 1)
-
-
-cdef inline bint is_at_rest(Neighbour neighbour) noexcept:
-    return neighbour.ref and neighbour.dx == 0 and neighbour.dy == 0
+        return self.kernels.ssd(self.context.source, 0, macroblock.samples, 0, SAMPLES, 1)

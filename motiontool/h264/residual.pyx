@@ -4,7 +4,6 @@
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memset
 
-from motiontool.core.kernels cimport MT_ANY
 from motiontool.core.plane cimport Area, copy_area
 from motiontool.h264.bits cimport Bits
 from motiontool.h264.cavlc cimport put_chroma_dc, put_quadrant
@@ -108,7 +107,7 @@ cdef bint keep_if_worthwhile(
     cdef int offset = offset_of(plane, corner), stride = 8 if plane else 16, i, block
     cdef const uint8_t *source = &context.source[offset]
     cdef uint8_t *samples = &macroblock.samples[offset]
-    ssd = kernels.ssd[MT_ANY]
+    ssd = kernels.ssd
     gain = ssd(source, stride, prediction, 8, 8, 8) - ssd(source, stride, samples, stride, 8, 8)
     if gain > context.weight * bits:
         return True

@@ -38,6 +38,7 @@ class Catme(Zonal):
         self.closeness = 1 / np.maximum(np.hypot(*np.indices((th + 1, th + 1))), 1)
 
     def prepare(self, pair: Pair) -> NDArray[np.intp]:
+        self.lay_window(pair.search_range)
         larger, smaller = analysis.eigenvalues(structure_tensors(pair))
         classes, min_th, dif_th = analysis.classify(larger, smaller, self.min_step, self.dif_step)
         # A rim of the least reliable class spares the search for neighbours a test of the frame's edges.
@@ -79,8 +80,9 @@ class Catme(Zonal):
         return 0
 
     def probe_predictors(self, block: Block, centre_is_poor: bool) -> None:
-        self.consider(block, 0, 0)
+        block.consider(0, 0)
         for i in range(self.b_count):
-            self.consider(block, self.b_set[i, 0], self.b_set[i, 1])
+            block.consider(self.b_set[i, 0], self.b_set[i, 1])
+        block.probe_considered()
         if self.window and centre_is_poor:
-            self.window_predictors(block)
+            self.probe_window_predictors(block)

@@ -1,6 +1,10 @@
 """Enhanced predictive zonal search, as in version 12.2 of the H.264 reference encoder."""
 
-from motiontool.core.block import Block
+import numpy as np
+from numpy.typing import NDArray
+
+from motiontool.core.block import Block, Pattern
+from motiontool.core.pair import Pair
 from motiontool.core.scan import Search
 from motiontool.search.patterns import large_diamond, lowest_neighbour_cost, small_diamond, square
 
@@ -8,11 +12,39 @@ SMALL_DIAMOND, SQUARE, EXTENDED_DIAMOND, LARGE_DIAMOND = range(4)
 PATTERNS = ("small", "square", "extended", "large")
 
 
+def window_pattern(search_range: int, is_first_block: bool) -> Pattern:
+    """Squares at the range and at its halves down to about 4, and more points where no neighbour helps."""
+    halvings = -2
+    while 2 << 2 * (halvings + 2) <= search_range * search_range:
+        halvings += 1  # Ends at log2 of the range, rounded, less two.
+    offsets = []
+    for halving in range(halvings, -1, -1):
+        side = search_range >> halving
+        far = (3 * side + 1) >> 1
+        points = [(side, 0), (side, side)]
+        if is_first_block:
+            points += [(far, 0), (far, side), (side, far)]
+        for x, y in points:
+            offsets += [(x, y), (-y, x), (-x, -y), (y, -x)]
+    return Pattern(*offsets)
+
+
 class Zonal(Search):
     """EPZS's stops and refinement. A subclass gives the centre and the predictors."""
 
     def __init__(self, pattern: str = "extended", dual: bool = True) -> None:
         self.pattern, self.dual = PATTERNS.index(pattern), dual
+        self.search_range = -1
+
+    def prepare(self, pair: Pair) -> NDArray[np.intp] | None:
+        self.lay_window(pair.search_range)
+        return None
+
+    def lay_window(self, search_range: int) -> None:
+        if search_range != self.search_range:
+            self.search_range = search_range
+            self.window_points = window_pattern(search_range, False)
+            self.first_window_points = window_pattern(search_range, True)
 
     def probe_centre(self, block: Block) -> None:
         dx, dy = block.predictor()
@@ -22,14 +54,13 @@ class Zonal(Search):
         return lowest_neighbour_cost(block)
 
     def probe_predictors(self, block: Block, centre_is_poor: bool) -> None:
-        """Passes each predictor to `consider`."""
+        """Probes them in such a way that the block knows the second best."""
 
     def search(self, block: Block) -> None:
         self.probe_centre(block)
         if block.cost <= block.threshold(256):
             return
         self.centre_dx, self.centre_dy = block.dx, block.dy
-        self.has_second = False
 
         expected = min(max(self.expected_cost(block), block.threshold(256)), block.threshold(1536))
         good_enough = (9 * expected + 2 * block.threshold(256)) >> 3
@@ -44,24 +75,12 @@ class Zonal(Search):
         else:
             self.refine(block, block.dx, block.dy, SQUARE)
 
-        if self.dual and self.has_second and block.cost > good_enough:
+        if self.dual and block.has_second() and block.cost > good_enough:
             if block.best_is(0, 0) or block.best_is(self.centre_dx, self.centre_dy):
                 pattern = SMALL_DIAMOND if self.is_near_centre(block) else SQUARE
             else:
                 pattern = EXTENDED_DIAMOND
-            self.refine(block, self.second_dx, self.second_dy, pattern)
-
-    def consider(self, block: Block, dx: int, dy: int) -> None:
-        """Probes a predictor, and remembers the second best."""
-        if block.best_is(dx, dy) or not block.allows(dx, dy):
-            return
-        best_dx, best_dy, best_cost = block.dx, block.dy, block.cost
-        cost = block.probe(dx, dy)
-        if cost < best_cost:
-            self.second_dx, self.second_dy, self.second_cost = best_dx, best_dy, best_cost
-        elif not self.has_second or cost < self.second_cost:
-            self.second_dx, self.second_dy, self.second_cost = dx, dy, cost
-        self.has_second = True
+            self.refine(block, block.second_dx, block.second_dy, pattern)
 
     def is_near_centre(self, block: Block) -> bool:
         return abs(block.dx - self.centre_dx) <= 1 and abs(block.dy - self.centre_dy) <= 1
@@ -82,26 +101,11 @@ class Zonal(Search):
                 return
             x, y = block.dx, block.dy
 
-    def window_predictors(self, block: Block) -> None:
-        """Squares at the range and at its halves down to about 4, and more where no neighbour helps."""
-        halvings = -2
-        while 2 << 2 * (halvings + 2) <= block.search_range * block.search_range:
-            halvings += 1  # Ends at log2 of the range, rounded, less two.
-        for halving in range(halvings, -1, -1):
-            side = block.search_range >> halving
-            self.turned(block, side, 0)
-            self.turned(block, side, side)
-            if block.col == 0 and block.row == 0:
-                far = (3 * side + 1) >> 1
-                self.turned(block, far, 0)
-                self.turned(block, far, side)
-                self.turned(block, side, far)
-
-    def turned(self, block: Block, x: int, y: int) -> None:
-        """An offset from the centre, in its four quarter turns."""
-        for _ in range(4):
-            self.consider(block, self.centre_dx + x, self.centre_dy + y)
-            x, y = -y, x
+    def probe_window_predictors(self, block: Block) -> None:
+        if block.col == 0 and block.row == 0:
+            block.probe_predictors(self.first_window_points, self.centre_dx, self.centre_dy)
+        else:
+            block.probe_predictors(self.window_points, self.centre_dx, self.centre_dy)
 
 
 class Epzs(Zonal):
@@ -117,10 +121,12 @@ class Epzs(Zonal):
         self.temporal, self.spatial_memory, self.window = temporal, spatial_memory, window
 
     def for_thread(self) -> "Epzs":
-        return Epzs(self.temporal, self.spatial_memory, self.window, self.dual, PATTERNS[self.pattern])
+        copy = Epzs(self.temporal, self.spatial_memory, self.window, self.dual, PATTERNS[self.pattern])
+        copy.lay_window(self.search_range)
+        return copy
 
     def probe_predictors(self, block: Block, centre_is_poor: bool) -> None:
-        self.consider(block, 0, 0)
+        block.consider(0, 0)
         self.spatial(block, -1, 0, 3, 0)
         self.spatial(block, 0, -1, 0, 3)
         self.spatial(block, 1, -1, -3, 0)
@@ -132,23 +138,28 @@ class Epzs(Zonal):
         if self.temporal:
             self.earlier(block, 0, 0)
             if centre_is_poor:
-                for place in range(9):
-                    self.earlier(block, place % 3 - 1, place // 3 - 1)
+                for down in range(-1, 2):
+                    self.earlier(block, -1, down)
+                    self.earlier(block, 0, down)
+                    self.earlier(block, 1, down)
+        block.probe_considered()
         if self.window and centre_is_poor:
-            self.window_predictors(block)
-        self.remembered(block, 0, 0)  # For a partition, its macroblock's vector.
+            self.probe_window_predictors(block)
+        if block.has_neighbour(0, 0):  # A partition also tries its macroblock's vector.
+            self.remembered(block, 0, 0)
+            block.probe_considered()
 
     def spatial(self, block: Block, right: int, down: int, missing_dx: int, missing_dy: int) -> None:
         if block.has_neighbour(right, down):
             dx, dy = block.fine_neighbour(right, down)
-            self.consider(block, (dx + 4) >> 3, (dy + 4) >> 3)
+            block.consider((dx + 4) >> 3, (dy + 4) >> 3)
         else:
-            self.consider(block, missing_dx, missing_dy)
+            block.consider(missing_dx, missing_dy)
 
     def remembered(self, block: Block, right: int, down: int) -> None:
         dx, dy = block.neighbour(right, down)
-        self.consider(block, dx, dy)
+        block.consider(dx, dy)
 
     def earlier(self, block: Block, right: int, down: int) -> None:
         dx, dy = block.previous(right, down)
-        self.consider(block, dx, dy)
+        block.consider(dx, dy)

@@ -67,7 +67,8 @@ def probe_causal_neighbours(block: Block) -> None:
 
 def lowest_neighbour_cost(block: Block) -> int:
     """Of the left, upper and upper right blocks; more than any real cost where there is none."""
-    return min(block.neighbour_cost(-1, 0), block.neighbour_cost(0, -1), block.neighbour_cost(1, -1))
+    left, up = block.whole_neighbour_cost(-1, 0), block.whole_neighbour_cost(0, -1)
+    return block.share_of(min(left, up, block.whole_neighbour_cost(1, -1)))
 
 
 def neighbour_threshold(block: Block) -> int:

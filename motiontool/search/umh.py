@@ -1,6 +1,7 @@
+# cython: cdivision=True
 """Unsymmetrical-cross multi-hexagon search, as in version 12.2 of the H.264 reference encoder."""
 
-from motiontool.core.block import Block
+from motiontool.core.block import Block, Pattern
 from motiontool.core.pair import Pair
 from motiontool.core.scan import Search
 from motiontool.core.settings import DEFAULT_QP
@@ -8,6 +9,7 @@ from motiontool.search.patterns import small_diamond, step_hexagon, step_small_d
 
 # JM's tables, for 16×16, 16×8, 8×16, 8×8, 8×4, 4×8 and 4×4.
 AREAS = [256, 128, 128, 64, 32, 32, 16]
+IN_MACROBLOCK = [1, 2, 2, 4, 8, 8, 16]
 MEDIAN_STOPS = [750, 350, 350, 170, 80, 80, 40]
 RING_STOPS = [3000, 1500, 1500, 800, 400, 400, 200]
 RANGE_LIMITS = [2200, 1000, 1000, 500, 250, 250, 120]
@@ -19,6 +21,16 @@ MACROBLOCK, SMALLEST = 0, 6
 QUANTISERS = (13107, 11916, 10082, 9362, 8192, 7282)
 GO_ON, TO_HEXAGONS, TO_DIAMONDS = range(3)
 
+# . . . . 7 . . . .
+# . . 6 . . . 8 . .
+# 5 . . . . . . . 9
+# 4 . . . . . . . 10
+# 3 . . . + . . . 11    and so on, round to 16
+RING = Pattern(
+    *((-4, 2), (-4, 1), (-4, 0), (-4, -1), (-4, -2), (-2, -3), (0, -4), (2, -3)),
+    *((4, -2), (4, -1), (4, 0), (4, 1), (4, 2), (2, 3), (0, 4), (-2, 3)),
+)
+
 
 def shape_of(block: Block) -> int:
     """Its place in JM's tables. A square of another size counts as the nearest."""
@@ -27,9 +39,9 @@ def shape_of(block: Block) -> int:
     return (1 if block.nominal_width + block.nominal_height == 24 else 4) + (block.nominal_width < block.nominal_height)
 
 
-def limit(block: Block, sad: float) -> int:
+def limit(block: Block, shape: int, sad: float) -> int:
     """A threshold that JM states for this block's shape."""
-    return block.threshold(sad * 256 / AREAS[shape_of(block)])
+    return block.threshold(sad * IN_MACROBLOCK[shape])
 
 
 def probe_parent(block: Block) -> None:
@@ -53,17 +65,7 @@ def cross(block: Block, x: int, y: int, width: int, height: int) -> None:
 
 
 def ring(block: Block, x: int, y: int, scale: int) -> None:
-    # . . . . o . . . .
-    # . . o . . . o . .
-    # o . . . . . . . o
-    # o . . . . . . . o
-    # o . . . + . . . o    and the same below
-    for side in range(-1, 2, 2):
-        for row in range(-2, 3):
-            block.probe(x + 4 * side * scale, y + side * row * scale)
-        block.probe(x + 2 * side * scale, y + 3 * side * scale)
-        block.probe(x, y + 4 * side * scale)
-        block.probe(x - 2 * side * scale, y + 3 * side * scale)
+    block.probe_pattern(RING, x, y, scale)
 
 
 def hexagons(block: Block, rounds: int) -> None:
@@ -92,8 +94,15 @@ class MultiHexagon(Search):
 
     def __init__(self, dynamic_range: bool) -> None:
         self.dynamic_range = dynamic_range
+        self.col = -1
+
+    def for_thread(self) -> "MultiHexagon":
+        copy = MultiHexagon(self.dynamic_range)
+        copy.scale, copy.tolerance = self.scale, self.tolerance
+        return copy
 
     def prepare(self, pair: Pair) -> None:
+        self.col = -1
         qp = DEFAULT_QP if pair.settings.qp is None else pair.settings.qp
         width_factor = 0.7 + 0.3 * (pair.width // 176)
         self.scale = width_factor * (1 - 0.9 * qp / 51)
@@ -102,7 +111,8 @@ class MultiHexagon(Search):
         self.tolerance = ((step - step // 6) // QUANTISERS[qp % 6] / (2 * 5.61) * width_factor) ** 0.5
 
     def search(self, block: Block) -> None:
-        reach, shape = self.reach(block), shape_of(block)
+        shape = shape_of(block)
+        reach = self.reach(block, shape)
         x, y = truncated_predictor(block)
         block.probe_nearest(x, y)
         x, y = block.dx, block.dy
@@ -113,51 +123,60 @@ class MultiHexagon(Search):
             block.narrow(x - reach, y - reach, x + reach, y + reach)
         if x != 0 or y != 0:
             step_small_diamond(block)
-        if block.cost < limit(block, MEDIAN_STOPS[shape] * self.scale):
+        if block.cost < limit(block, shape, MEDIAN_STOPS[shape] * self.scale):
             return
 
         probe_parent(block)
         step_small_diamond(block)
-        if self.shortcut(block) == GO_ON and shape != SMALLEST:
+        if shape != SMALLEST and self.shortcut(block, shape) == GO_ON:
             cross(block, block.dx, block.dy, reach, reach // 2)
         x, y = block.dx, block.dy
-        if self.shortcut(block) == GO_ON and shape != SMALLEST:
+        if shape != SMALLEST and self.shortcut(block, shape) == GO_ON:
             block.probe_area(x - 2, y - 2, x + 2, y + 2)
-        shortcut = self.shortcut(block)
+        shortcut = self.shortcut(block, shape)
         for scale in range(1, reach // 4 + 1 if shortcut == GO_ON and shape != SMALLEST else 0):
             ring(block, x, y, scale)
-            if block.cost < limit(block, RING_STOPS[shape] * self.scale):
+            if block.cost < limit(block, shape, RING_STOPS[shape] * self.scale):
                 return
         if shortcut != TO_DIAMONDS:
             hexagons(block, reach)
         diamonds(block, reach)
 
-    def shortcut(self, block: Block) -> int:
+    def shortcut(self, block: Block, shape: int) -> int:
         """JM's early termination, by the cost that the parent predicts."""
-        predicted, shape = block.parent_cost // 2, shape_of(block)
+        predicted = block.parent_cost // 2
         if predicted == 0:
             return GO_ON
         # JM's Bsize is the square of this.
-        allowance = limit(block, AREAS[shape] * self.tolerance)
+        allowance = limit(block, shape, AREAS[shape] * self.tolerance)
         excess = block.cost - predicted - 1.0 * allowance * allowance / predicted
         if excess < -DIAMOND_ALPHAS[shape] * predicted:
             return TO_DIAMONDS
         return TO_HEXAGONS if excess < -HEXAGON_ALPHAS[shape] * predicted else GO_ON
 
-    def reach(self, block: Block) -> int:
-        known = sum_x = sum_y = largest_x = largest_y = 0
+    def reach(self, block: Block, shape: int) -> int:
+        if block.col != self.col or block.row != self.row:
+            self.survey_neighbours(block)
+        if block.share_of(self.highest_cost) > limit(block, shape, RANGE_LIMITS[shape] * self.scale):
+            return block.search_range
+        return self.dynamic_reach
+
+    def survey_neighbours(self, block: Block) -> None:
+        """What the left, upper and upper right macroblocks say holds for all the parts of this one."""
+        self.col, self.row = block.col, block.row
+        self.highest_cost = known = sum_x = sum_y = largest_x = largest_y = 0
         for right in range(-1, 2):
             down = 0 if right < 0 else -1
             if block.has_neighbour(right, down):
-                if block.neighbour_cost(right, down) > limit(block, RANGE_LIMITS[shape_of(block)] * self.scale):
-                    return block.search_range
+                self.highest_cost = max(self.highest_cost, block.whole_neighbour_cost(right, down))
                 dx, dy = block.fine_neighbour(right, down)
                 dx, dy = abs(dx) // 2, abs(dy) // 2  # JM leaves these in quarter pixels.
-                known, sum_x, sum_y = known + 1, sum_x + dx, sum_y + dy
+                known += 1
+                sum_x, sum_y = sum_x + dx, sum_y + dy
                 largest_x, largest_y = max(largest_x, dx), max(largest_y, dy)
-        if known < 2 or not self.dynamic_range:
-            return block.search_range
-        return max(axis_reach(block.search_range, sum_x, largest_x), axis_reach(block.search_range, sum_y, largest_y))
+        full = self.dynamic_reach = block.search_range
+        if known >= 2 and self.dynamic_range:
+            self.dynamic_reach = max(axis_reach(full, sum_x, largest_x), axis_reach(full, sum_y, largest_y))
 
 
 def axis_reach(full: int, total: int, largest: int) -> int:
@@ -172,17 +191,18 @@ def simplified_multi_hexagon(block: Block) -> None:
     parent's vector. It follows JM 12.2, whose thresholds for 4×4 are those of 16×8. Give `--centre predictor`
     for JM's window.
     """
-    shift = SIMPLIFIED_SHIFTS[shape_of(block)]
+    shape = shape_of(block)
+    shift = SIMPLIFIED_SHIFTS[shape]
     x, y = truncated_predictor(block)
     block.probe_nearest(x, y)
     x, y = block.dx, block.dy
     block.probe(0, 0)
     before = block.cost
     small_diamond(block, x, y, 1)
-    if before < limit(block, 1000 >> shift):
+    if before < limit(block, shape, 1000 >> shift):
         return
 
-    if block.cost > limit(block, 800 if shape_of(block) == MACROBLOCK else 7000 >> shift):
+    if block.cost > limit(block, shape, 800 if shape == MACROBLOCK else 7000 >> shift):
         cross(block, block.dx, block.dy, block.search_range, block.search_range)
         step_hexagon(block)
         ring_x, ring_y = block.dx, block.dy
@@ -191,7 +211,7 @@ def simplified_multi_hexagon(block: Block) -> None:
     probe_parent(block)
     if x != 0 or y != 0:
         step_small_diamond(block)
-    if block.cost < limit(block, 1000 >> shift):
+    if block.cost < limit(block, shape, 1000 >> shift):
         step_small_diamond(block)
     else:
         hexagons(block, block.search_range)

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint16_t
 
 from motiontool.core.block cimport Block
-from motiontool.core.kernels cimport MT_MAX_BLOCK
+from motiontool.core.kernels cimport MT_MAX_BLOCK, mt_quarters
 from motiontool.core.plane cimport Area, Plane
 
 cdef enum:
@@ -20,13 +20,26 @@ cdef class Interpolator:
     cdef int filter
     cdef list halves
     cdef Area[4] stored
+    cdef mt_quarters quarters
 
     cdef Area predict(self, int x, int y, int w, int h, Buffer *buffer) noexcept nogil
     cdef bint find_pair(self, int x, int y, int w, int h, Area *pair) noexcept nogil
     cdef Area between(self, int step, int x, int y, int w, int h, Buffer *buffer) noexcept nogil
     cdef Area filtered(self, int x, int y, int w, int h, uint8_t *target, Py_ssize_t stride) noexcept nogil
-    cpdef int64_t probe(self, Block block, int fine_dx, int fine_dy) noexcept nogil
-    cpdef void measure(self, Block block) noexcept nogil
+    cdef int64_t probe(self, Block block, int fine_dx, int fine_dy) noexcept nogil
+    cdef void probe_each_neighbour(self, Block block, int step) noexcept nogil
+    cdef void measure(self, Block block) noexcept nogil
+
+    cdef inline void probe_neighbours(self, Block block, int step) noexcept nogil:
+        """Probes the eight positions a step from the final vector, which is a multiple of twice the step."""
+        cdef int x = block.fine_dx, y = block.fine_dy
+        cdef bint is_inside = 8 * block.min_dx < x < 8 * block.max_dx and 8 * block.min_dy < y < 8 * block.max_dy
+        if not is_inside or step == 1 or self.stored[0].data == NULL:
+            self.probe_each_neighbour(block, step)
+        elif step == 4:
+            block.accept_neighbours(block.final.halves(&block.window, &self.quarters, x, y), step)
+        else:
+            block.accept_neighbours(block.final.quarters(&block.window, &self.quarters, x, y), step)
 
 
 cdef Area chroma_block(Plane plane, int x, int y, int w, int h, Buffer *buffer) noexcept nogil

@@ -7,8 +7,7 @@ from libc.string cimport memcpy, memset
 import numpy as np
 
 from motiontool.core.block cimport UNREACHABLE
-from motiontool.core.kernels cimport mt_filter
-from motiontool.core.pair cimport SAD
+from motiontool.core.kernels cimport MT_QUARTERS_ACROSS, MT_QUARTERS_BEFORE, mt_filter, mt_neighbours
 from motiontool.core.plane cimport address
 
 from motiontool.core.settings import FILTERS
@@ -38,12 +37,20 @@ cdef class Interpolator:
         if not store or self.filter != H264:
             return
         cdef Plane half
-        cdef int margin = plane.margin, right = plane.width + margin, bottom = plane.height + margin, phase, x, y
-        self.halves = [Plane(np.empty_like(plane.with_margin, order="C"), plane.depth, margin) for _ in range(3)]
-        self.stored[0] = Area(plane.data, plane.stride)
-        for phase in range(1, 4):
-            half = self.halves[phase - 1]
+        cdef int margin = plane.margin, right = plane.width + margin, bottom = plane.height + margin, phase, place, x, y
+        # The kernels take one stride for all four planes.
+        whole = np.ascontiguousarray(plane.with_margin)
+        arrays = whole, np.empty_like(whole), np.empty_like(whole), np.empty_like(whole)
+        self.halves = [Plane(array, plane.depth, margin) for array in arrays]
+        for phase, half in enumerate(self.halves):
             self.stored[phase] = Area(half.data, half.stride)
+        self.quarters.stride = self.stored[0].stride
+        for place in range(MT_QUARTERS_ACROSS * MT_QUARTERS_ACROSS):
+            x = 2 * (place % MT_QUARTERS_ACROSS - MT_QUARTERS_BEFORE)
+            y = 2 * (place // MT_QUARTERS_ACROSS - MT_QUARTERS_BEFORE)
+            across, down = toward_nearest(2, x, y)
+            self.quarters.sources[place][0] = stored_at(self, x - across, y - down).data
+            self.quarters.sources[place][1] = stored_at(self, x + across, y + down).data
         with nogil:
             # Low bands keep the reading and the writing close to the order of memory.
             for y from -margin <= y < bottom by BAND:
@@ -98,28 +105,31 @@ cdef class Interpolator:
             self.plane.kernels.filter(target, stride, source, area.stride, w, h, &taps, (1 << self.plane.depth) - 1)
         return Area(target, stride)
 
-    cpdef int64_t probe(self, Block block, int fine_dx, int fine_dy) noexcept nogil:
+    cdef int64_t probe(self, Block block, int fine_dx, int fine_dy) noexcept nogil:
         """Offers the block a position between pixels, if that lies in its window. Returns its cost."""
         cdef Buffer buffer
-        cdef Area[2] sides
-        cdef int x = 8 * block.x + fine_dx, y = 8 * block.y + fine_dy, w = block.width, h = block.height
-        if block.pair.target is not self.plane or not block.allows_fine(fine_dx, fine_dy):
+        cdef Area[2] pair
+        cdef int x = 8 * block.x + fine_dx, y = 8 * block.y + fine_dy
+        if not block.allows_fine(fine_dx, fine_dy):
             return UNREACHABLE
-        if block.pair.kernel == SAD and (x | y) & 2 and self.find_pair(x, y, w, h, sides):
-            return block.accept_fine(fine_dx, fine_dy, block.kernels.sad_of_mean(
-                block.pixels, block.pixels_stride, sides[0].data, sides[0].stride, w, h, sides[1].data, sides[1].stride
-            ))
-        area = self.predict(x, y, w, h, &buffer)
-        return block.accept_fine(fine_dx, fine_dy, block.measure(area.data, area.stride))
+        if (x | y) & 2 and self.find_pair(x, y, block.width, block.height, pair):
+            distortion = block.final.mean_distortion(&block.window, pair[0].data, pair[1].data, pair[0].stride)
+        else:
+            area = self.predict(x, y, block.width, block.height, &buffer)
+            distortion = block.final_distortion(area.data, area.stride)
+        return block.accept_fine(fine_dx, fine_dy, distortion)
 
-    cpdef void measure(self, Block block) noexcept nogil:
+    cdef void probe_each_neighbour(self, Block block, int step) noexcept nogil:
+        cdef int x = block.fine_dx, y = block.fine_dy
+        for i in range(8):
+            self.probe(block, x + step * mt_neighbours[i].dx, y + step * mt_neighbours[i].dy)
+
+    cdef void measure(self, Block block) noexcept nogil:
         """Finds the true distortion at the block's final vector."""
         cdef Buffer buffer
-        if block.pair.target is not self.plane:
-            return
         area = self.predict(8 * block.x + block.fine_dx, 8 * block.y + block.fine_dy, block.width, block.height,
                             &buffer)
-        block.fine_distortion = block.measure(area.data, area.stride)
+        block.fine_distortion = block.final_distortion(area.data, area.stride)
 
     def measure_field(self, Block block not None):
         """Fills in the distortions that a model of the costs left open."""
@@ -127,7 +137,7 @@ cdef class Interpolator:
             raise ValueError("The block belongs to another pair.")
         with nogil:
             for i in range(<Py_ssize_t>block.pair.rows * block.pair.cols):
-                motion = &block.pair.grid[i]
+                motion = &block.pair.results[i]
                 if (motion.fine_dx | motion.fine_dy) & 7:
                     block.start(i % block.pair.cols, i // block.pair.cols)
                     block.fine_dx, block.fine_dy = motion.fine_dx, motion.fine_dy

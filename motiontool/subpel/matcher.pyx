@@ -8,7 +8,7 @@ from libc.stdlib cimport calloc, free
 
 import numpy as np
 
-from motiontool.core.kernels cimport MT_MAX_BLOCK, mt_surface_scratch
+from motiontool.core.kernels cimport MT_MAX_BLOCK, MT_SAD, mt_surface_scratch
 from motiontool.core.plane cimport Area, address, copy_area
 
 from motiontool.errors import InputError
@@ -83,7 +83,7 @@ cdef class Matcher:
                     rows = min(self.y + reach, other.height - self.h) - top + 1
                     own = Area(address(self.current, self.x, self.y), self.current.stride)
                     copy_area(packed, self.w * size, own, self.w * size, self.h)
-                    least = other.kernels.sad_surface(
+                    least = other.kernels.surfaces[MT_SAD](
                         packed, self.w * size, address(other, left, top), other.stride, self.w, self.h, cols, rows,
                         &costs[0], &scratch[0],
                     )

@@ -20,13 +20,8 @@ class Halving(Interpolating):
     def refine(self, block: Block) -> None:
         step = 4
         while step >= self.finest:
-            x, y = block.fine_dx, block.fine_dy
-            self.interpolator.probe(block, x, y - step)
-            self.interpolator.probe(block, x, y + step)
-            for row in range(-1, 2):
-                self.interpolator.probe(block, x - step, y + row * step)
-                self.interpolator.probe(block, x + step, y + row * step)
-            step //= 2
+            self.interpolator.probe_neighbours(block, step)
+            step >>= 1
 
 
 class Exhaustive(Interpolating):
@@ -52,8 +47,7 @@ class Modelling(Refiner):
         self.finest, self.model = 8 // pair.settings.precision, model
 
     def refine(self, block: Block) -> None:
-        centre = block.fine_distortion
-        if centre == 0:
+        if block.distortion_near(0, 0) == 0:
             return  # Nothing improves on a perfect match, though a lopsided fit would claim to.
         slope_x, bend_x = self.parabola(block, 0, True)
         slope_y, bend_y = self.parabola(block, 0, False)
@@ -76,7 +70,8 @@ class Modelling(Refiner):
         # An axis on which the fit is flat or bends down keeps its whole pixel.
         reach_x = 8 // self.finest - 1 if bend_x > 0 else 0
         reach_y = 8 // self.finest - 1 if bend_y > 0 else 0
-        best_dx, best_dy, lowest = block.fine_dx, block.fine_dy, 1.0 * block.fine_rate
+        best_dx, best_dy = block.fine_dx, block.fine_dy
+        lowest = 1.0 * block.rate(best_dx, best_dy)
         for row in range(-reach_y, reach_y + 1):
             y = row * self.finest / 8.0
             level, slope, bend = (slope_y + bend_y * y) * y, slope_x + (xy + xyy * y) * y, bend_x + (xxy + xxyy * y) * y

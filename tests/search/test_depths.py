@@ -23,7 +23,7 @@ def test_every_cost_and_rate_term_is_alike_at_8_10_and_16_bits(entry):
     for cost, kind in COSTS.items():
         if kind.per_pixel or (entry.sad_only and cost != "sad"):
             continue
-        for qp in (None,) if kind.kernel == "mismatches" else (None, 28):
+        for qp in (None,) if kind.power == 0 else (None, 28):
             means = [
                 np.mean([r.psnr_y for r in motiontool.analyze(clip(depth), entry.name, depth=depth, cost=cost, qp=qp)])
                 for depth in (8, 10, 16)

@@ -9,7 +9,7 @@ import models
 import motiontool
 from helpers import DEMO, lumas, noise
 from motiontool.analysis import stages
-from motiontool.core import kernels, scan
+from motiontool.core import kernels, walk
 from motiontool.search.catalogue import BUILT_IN
 
 pytestmark = [pytest.mark.compiled, pytest.mark.parametrize("name", [entry.name for entry in BUILT_IN])]
@@ -103,7 +103,7 @@ def test_thresholds_follow_the_depth(name):
 @pytest.mark.parametrize("options", [{}, {"qp": 28, "precision": 4, "border": "extend"}, {"centre": "predictor"}])
 @pytest.mark.parametrize("least_pixels", [0, 10**9], ids=["frames side by side", "rows side by side"])
 def test_threads_change_nothing(name, monkeypatch, options, least_pixels):
-    monkeypatch.setattr(scan, "LEAST_SECONDS_A_THREAD", 1e-9)
+    monkeypatch.setattr(walk, "LEAST_SECONDS_A_THREAD", 1e-9)
     monkeypatch.setattr(stages, "LEAST_PIXELS", least_pixels)
     clip = lumas(DEMO, frames=5)
     assert_same(fields(clip, name, block=8, threads=5, **options), fields(clip, name, block=8, **options))

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from motiontool.analysis.assembly import field_of
 from motiontool.analysis.compensation import predict_frame
 from motiontool.analysis.estimator import Estimate, Step
 from motiontool.analysis.outside.supplies import Supply
 from motiontool.analysis.pricing import row_costs, table_bits
 from motiontool.analysis.provenance import checked_frames
-from motiontool.core.costs import COSTS
-from motiontool.core.field import Field, Table, block_areas, is_second_row
+from motiontool.core.field import Table, is_second_row
 from motiontool.core.frame import Frame
-from motiontool.core.tiling import Cells, filled, plain_rows
+from motiontool.core.tiling import filled, plain_rows
 from motiontool.errors import InputError
 from motiontool.io.clips.sequence import Sequence
 from motiontool.search.spec import Spec
@@ -114,26 +114,6 @@ class Scorer:
         self._pixels, self._given_pixels = self._pixels + width * height, self._given_pixels + int(areas[given].sum())
         self._given_rows += int(given.sum())
 
-        sizes, firsts = block_areas(width, height, settings.block), rows[Cells(rows).at_corners(rows, settings.block)]
-        blocks = rows["y"] // settings.block * sizes.shape[1] + rows["x"] // settings.block
-
-        def summed(values: Any) -> Any:
-            return np.bincount(blocks, values, sizes.size).reshape(sizes.shape)
-
-        field = Field(
-            np.stack([firsts["dx"], firsts["dy"]], axis=-1),
-            summed(rows["cost"] * areas) / sizes if COSTS[settings.cost].per_pixel else summed(rows["cost"] * is_first),
-            summed(rows["points"]),
-            width,
-            height,
-            settings.block,
-            ref=main,
-            subpel_points=summed(rows["subpel_points"]),
-            depth=current.depth,
-            precision=settings.precision,
-            filter=settings.filter,
-            obmc=settings.obmc,
-            _parts=rows,
-            _bits=table_bits(rows, given, settings.block, max(settings.precision, 4)),
-        )
+        bits = table_bits(rows, settings.block, max(settings.precision, 4), given)
+        field = field_of(rows, current, main, settings, is_searched=False, bits=bits)
         return Estimate(field, rows, np.nan, None, np.nan, given)

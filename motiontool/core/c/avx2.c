@@ -1,7 +1,6 @@
-/* AVX2 kernels for the cost of one candidate or one plane. */
+/* AVX2 kernels for areas of any size, whole planes included. */
 #include "kernels.h"
 #ifdef MT_X86
-#include "pattern.h"
 #include "x86.h"
 
 static AVX2 int64_t sad_8_avx2(COST_PARAMS) {
@@ -14,57 +13,6 @@ static AVX2 int64_t sad_8_avx2(COST_PARAMS) {
     return wide_sum_64(sum) + rest;
 }
 
-MT_INLINE AVX2 int64_t sad_16x16(const uint8_t *a, const uint8_t *b, ptrdiff_t b_stride) {
-    __m256i sum = _mm256_setzero_si256();
-    ptrdiff_t three_rows = 3 * b_stride;
-    IN_REGISTER(three_rows);
-    for (int y = 0; y < 16; y += 4, a += 64, b += 4 * b_stride) {
-        IN_REGISTER(b);
-        __m256i lower = _mm256_inserti128_si256(_mm256_castsi128_si256(load16(b + 2 * b_stride)),
-                                                load16(b + three_rows), 1);
-        sum = _mm256_add_epi32(sum, _mm256_add_epi32(_mm256_sad_epu8(load16x2(b, b_stride), load32(a)),
-                                                     _mm256_sad_epu8(lower, load32(a + 32))));
-    }
-    return wide_sum_64(sum);
-}
-
-static AVX2 int64_t sad_16x16_8_avx2(COST_PARAMS) { return sad_16x16(a, b, b_stride); }
-static AVX2 mt_outcome pattern_16x16_8_avx2(PATTERN_PARAMS) { return probe_pattern(PATTERN_ARGS, sad_16x16, 1); }
-
-/* Eight 32-bit sums of the absolute differences of 16 two-byte samples. */
-MT_INLINE AVX2 __m256i distances_16(__m256i p, __m256i q) {
-    __m256i distance = _mm256_sub_epi16(_mm256_max_epu16(p, q), _mm256_min_epu16(p, q));
-    return _mm256_add_epi32(_mm256_srli_epi32(distance, 16),
-                            _mm256_and_si256(distance, _mm256_set1_epi32(0xffff)));
-}
-
-static AVX2 int64_t sad_16xn_16_avx2(COST_PARAMS) {
-    __m256i sum = _mm256_setzero_si256();
-    for (int y = 0; y < h; y++, a += a_stride, b += b_stride)
-        sum = _mm256_add_epi32(sum, distances_16(load32(a), load32(b)));
-    return wide_sum_u32(sum);
-}
-
-/* Up to 12 bits, a column of 16 differences fits a lane. */
-MT_INLINE AVX2 int64_t sad_16x16_12(const uint8_t *a, const uint8_t *b, ptrdiff_t b_stride) {
-    __m256i sum = _mm256_setzero_si256();
-    for (int y = 0; y < 16; y++, a += 32, b += b_stride) {
-        sum = _mm256_add_epi16(sum, _mm256_abs_epi16(_mm256_sub_epi16(load32(a), load32(b))));
-        IN_VECTOR(sum);
-    }
-    return wide_sum_u32(_mm256_add_epi32(_mm256_srli_epi32(sum, 16), _mm256_and_si256(sum, _mm256_set1_epi32(0xffff))));
-}
-
-AVX2 int64_t mt_sad_16x16_12_avx2(COST_PARAMS) { return sad_16x16_12(a, b, b_stride); }
-static AVX2 mt_outcome pattern_16x16_12_avx2(PATTERN_PARAMS) { return probe_pattern(PATTERN_ARGS, sad_16x16_12, 2); }
-
-static AVX2 int64_t sad_8x8_16_avx2(COST_PARAMS) {
-    __m256i sum = _mm256_setzero_si256();
-    for (int y = 0; y < 8; y += 2, a += 2 * a_stride, b += 2 * b_stride)
-        sum = _mm256_add_epi32(sum, distances_16(load32(a), load16x2(b, b_stride)));
-    return wide_sum_u32(sum);
-}
-
 AVX2 int64_t mt_sad_16_avx2(COST_PARAMS) {
     int whole = w & ~15;
     int64_t total =
@@ -72,15 +20,10 @@ AVX2 int64_t mt_sad_16_avx2(COST_PARAMS) {
     for (int y = 0; whole && y < h; y++, a += a_stride, b += b_stride) {
         __m256i sum = _mm256_setzero_si256();
         for (int x = 0; x < 2 * whole; x += 32)
-            sum = _mm256_add_epi32(sum, distances_16(load32(a + x), load32(b + x)));
+            sum = _mm256_add_epi32(sum, paired_distances(load32(a + x), load32(b + x)));
         total += wide_sum_u32(sum);
     }
     return total;
-}
-
-MT_INLINE AVX2 __m256i squares(__m256i p, __m256i q) {
-    __m256i difference = _mm256_sub_epi16(p, q);
-    return _mm256_madd_epi16(difference, difference);
 }
 
 /* Eight 32-bit sums of the squared differences of 32 one-byte samples. */
@@ -88,21 +31,6 @@ MT_INLINE AVX2 __m256i squares_8(__m256i p, __m256i q) {
     __m256i distance = _mm256_sub_epi8(_mm256_max_epu8(p, q), _mm256_min_epu8(p, q));
     __m256i even = _mm256_and_si256(distance, _mm256_set1_epi16(0xff)), odd = _mm256_srli_epi16(distance, 8);
     return _mm256_add_epi32(_mm256_madd_epi16(even, even), _mm256_madd_epi16(odd, odd));
-}
-
-AVX2 int64_t mt_ssd_16x16_8_avx2(COST_PARAMS) {
-    __m256i sum = _mm256_setzero_si256();
-    for (int y = 0; y < 16; y += 2, a += 2 * a_stride, b += 2 * b_stride)
-        sum = _mm256_add_epi32(sum, squares_8(load32(a), load16x2(b, b_stride)));
-    return wide_sum_u32(sum);
-}
-
-static AVX2 int64_t ssd_8x8_8_avx2(COST_PARAMS) {
-    __m256i sum = _mm256_setzero_si256();
-    for (int y = 0; y < 8; y += 2, a += 2 * a_stride, b += 2 * b_stride)
-        sum = _mm256_add_epi32(sum, squares(_mm256_cvtepu8_epi16(load16(a)),
-                                            _mm256_cvtepu8_epi16(load8x2(b, b_stride))));
-    return wide_sum_u32(sum);
 }
 
 static AVX2 int64_t ssd_8_avx2(COST_PARAMS) {
@@ -123,20 +51,13 @@ AVX2 int64_t mt_ssd_12_avx2(COST_PARAMS) {
     __m256i sum = _mm256_setzero_si256();
     for (int y = 0; y < h; y++, a += a_stride, b += b_stride)
         for (int x = 0; x < 2 * whole; x += 32) {
-            sum = _mm256_add_epi32(sum, squares(load32(a + x), load32(b + x)));
+            sum = _mm256_add_epi32(sum, paired_squares(load32(a + x), load32(b + x)));
             if (++pairs % 128 == 0) {
                 total += wide_sum_u32(sum);
                 sum = _mm256_setzero_si256();
             }
         }
     return total + wide_sum_u32(sum);
-}
-
-static AVX2 int64_t ssd_8x8_12_avx2(COST_PARAMS) {
-    __m256i sum = _mm256_setzero_si256();
-    for (int y = 0; y < 8; y += 2, a += 2 * a_stride, b += 2 * b_stride)
-        sum = _mm256_add_epi32(sum, squares(load32(a), load16x2(b, b_stride)));
-    return wide_sum_u32(sum);
 }
 
 MT_INLINE AVX2 __m256i means_of_four(const uint8_t *p, ptrdiff_t stride) {
@@ -214,6 +135,8 @@ static AVX2 int64_t sparse_sads_8_avx2(BATCH_PARAMS) {
 
 void mt_fill_avx2(mt_kernels *kernels, int depth) {
     mt_fill_filter_avx2(kernels, depth);
+    mt_fill_rates_avx2(kernels);
+    mt_fill_shapes_avx2(kernels, depth);
     mt_fill_satd_avx2(kernels, depth);
     mt_fill_surface_avx2(kernels, depth);
     mt_fill_lanes_avx2(kernels, depth);
@@ -222,22 +145,11 @@ void mt_fill_avx2(mt_kernels *kernels, int depth) {
         kernels->halve = halve_8_avx2;
         kernels->tensor = tensor_8_avx2;
         kernels->sparse_sads = sparse_sads_8_avx2;
-        kernels->pattern[MT_16X16] = pattern_16x16_8_avx2;
-        kernels->sad[MT_ANY] = sad_8_avx2;
-        kernels->sad[MT_16X16] = sad_16x16_8_avx2;
-        kernels->ssd[MT_ANY] = ssd_8_avx2;
-        kernels->ssd[MT_16X16] = mt_ssd_16x16_8_avx2;
-        kernels->ssd[MT_8X8] = ssd_8x8_8_avx2;
+        kernels->sad = sad_8_avx2;
+        kernels->ssd = ssd_8_avx2;
         return;
     }
-    kernels->sad[MT_ANY] = mt_sad_16_avx2;
-    kernels->sad[MT_16X16] = kernels->sad[MT_16XN] = sad_16xn_16_avx2;
-    kernels->sad[MT_8X8] = sad_8x8_16_avx2;
-    if (depth <= 12) {
-        kernels->sad[MT_16X16] = mt_sad_16x16_12_avx2;
-        kernels->pattern[MT_16X16] = pattern_16x16_12_avx2;
-        kernels->ssd[MT_ANY] = kernels->ssd[MT_16X16] = kernels->ssd[MT_16XN] = mt_ssd_12_avx2;
-        kernels->ssd[MT_8X8] = ssd_8x8_12_avx2;
-    }
+    kernels->sad = mt_sad_16_avx2;
+    if (depth <= 12) kernels->ssd = mt_ssd_12_avx2;
 }
 #endif

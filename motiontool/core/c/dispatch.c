@@ -40,6 +40,7 @@ const char *mt_level_name(int level) {
 
 void mt_fill(mt_kernels *kernels, int level, int depth) {
     mt_fill_portable(kernels, depth);
+    mt_fill_any_shape(kernels);
     mt_fill_sums(&kernels->sums[0], level, 2);
     mt_fill_sums(&kernels->sums[1], level, 4);
 #ifdef MT_X86

@@ -9,6 +9,7 @@
 #include <stdint.h>
 
 #include "sums.h"
+#include "window.h"
 
 #if defined(__x86_64__) || defined(_M_X64)
 #define MT_X86 1
@@ -34,11 +35,7 @@ static inline void mt_prefetch(const uint8_t *base, ptrdiff_t offset, int count)
 
 enum mt_level { MT_PORTABLE, MT_SSE2, MT_AVX2, MT_AVX512, MT_LEVELS, MT_NEON = 1 };
 
-/* Block shapes that have kernels of their own. These need the first area packed: its rows back to back,
- * from a multiple of 32 bytes. MT_ANY takes every size and layout, whole planes included. */
-enum mt_shape { MT_ANY, MT_16X16, MT_8X8, MT_16XN, MT_8XN, MT_4X4, MT_SHAPES };
-
-/* The difference between two w x h areas. */
+/* The difference between two w x h areas of any size and layout, whole planes included. */
 typedef int64_t (*mt_cost_fn)(const uint8_t *a, ptrdiff_t a_stride, const uint8_t *b, ptrdiff_t b_stride,
                               int w, int h);
 
@@ -73,49 +70,38 @@ typedef void (*mt_average_fn)(uint8_t *dst, ptrdiff_t dst_stride, const uint8_t 
 typedef int64_t (*mt_mean_cost_fn)(const uint8_t *a, ptrdiff_t a_stride, const uint8_t *b, ptrdiff_t b_stride, int w,
                                    int h, const uint8_t *c, ptrdiff_t c_stride);
 
-typedef struct {
-    int32_t dx, dy;
-    int64_t cost;
-} mt_candidate;
-
 /* For a packed block and each candidate's offset from `origin`, writes a cost.
  * Returns the least of (cost << MT_INDEX_BITS | index), so the first keeps a tie. */
 #define MT_INDEX_BITS 23
 typedef int64_t (*mt_batch_fn)(const uint8_t *block, const uint8_t *origin, ptrdiff_t stride, int w, int h,
                              mt_candidate *candidates, int count);
 
-/* What a position cost, which holds only while `stamp` is the current block's. */
-typedef struct {
-    int64_t cost;
-    uint32_t stamp;
-} mt_visit;
+/* How many pairs of samples of two w x h areas differ, by a rule that takes a `level`. */
+typedef int64_t (*mt_count_fn)(const uint8_t *a, ptrdiff_t a_stride, const uint8_t *b, ptrdiff_t b_stride, int w,
+                               int h, int level);
 
-#define MT_LARGEST_PATTERN 16
-typedef struct {
-    int count, reach;
-    int dx[MT_LARGEST_PATTERN], dy[MT_LARGEST_PATTERN];
-} mt_pattern;
+/* The rate term at a position of a window is (across[x] + down[y]) >> MT_WEIGHT_BITS. That sum must fit 32 bits. */
 
-/* `least` is as mt_batch_fn returns it, with an index into the pattern. */
-typedef struct {
-    int64_t least, visited;
-} mt_outcome;
+/* Adds it to a surface, and returns the least total. Each total must fit 32 bits too. */
+typedef uint32_t (*mt_add_rates_fn)(uint32_t *totals, const uint32_t *costs, const uint32_t *across,
+                                    const uint32_t *down, int cols, int rows);
 
-/* A packed block and its candidates. `origin` and `visits` address the zero vector; a row has `span` visits. */
-typedef struct {
-    const uint8_t *block, *origin;
-    ptrdiff_t stride, span;
-    mt_visit *visits;
-    uint32_t stamp;
-} mt_window;
+/* Writes it out, in rows that lie `pitch` values apart. */
+typedef void (*mt_rate_plane_fn)(uint16_t *rates, ptrdiff_t pitch, const uint32_t *across, const uint32_t *down,
+                                 int cols, int rows);
 
-/* Records the SAD at each position of a pattern around (x, y), its offsets times `step`, that has no visit yet. */
-typedef mt_outcome (*mt_pattern_fn)(const mt_window *window, const mt_pattern *pattern, ptrdiff_t x, ptrdiff_t y,
-                                    ptrdiff_t step);
+/* The SAD of a 4 x 4 cell at each of cols x rows positions, in raster order. It may read MT_CELL_SPILL samples past
+ * the end of each row of the area, and write as many values past the last position.
+ * Returns a value that no SAD is below. */
+#define MT_CELL_SPILL 64
+typedef int (*mt_cell_fn)(uint16_t *sads, const uint8_t *cell, ptrdiff_t cell_stride, const uint8_t *area,
+                           ptrdiff_t area_stride, int cols, int rows);
 
-/* How many samples of two w x h areas differ by more than `tolerance`. */
-typedef int64_t (*mt_mismatches_fn)(const uint8_t *a, ptrdiff_t a_stride, const uint8_t *b, ptrdiff_t b_stride,
-                                    int w, int h, int tolerance);
+/* Adds up to 16 planes to the rates, stopping at UINT16_MAX, and returns the index of the first least total.
+ * `length` is a multiple of MT_TOTAL_LANES. */
+#define MT_TOTAL_LANES 32
+typedef ptrdiff_t (*mt_total_fn)(uint16_t *totals, const uint16_t *rates, const uint16_t *const *planes, int count,
+                                 ptrdiff_t length);
 
 /* Writes w x h rounded means of 2 x 2 samples. */
 typedef void (*mt_halve_fn)(uint8_t *dst, ptrdiff_t dst_stride, const uint8_t *src, ptrdiff_t src_stride, int w,
@@ -132,23 +118,26 @@ typedef void (*mt_change_fn)(const uint8_t *a, ptrdiff_t a_stride, const uint8_t
 /* The index of the first element equal to `value`, which must be there. */
 typedef ptrdiff_t (*mt_find_fn)(const uint32_t *values, ptrdiff_t count, uint32_t value);
 
-typedef struct {
-    mt_cost_fn sad[MT_SHAPES];
-    mt_cost_fn ssd[MT_SHAPES];
+typedef struct mt_kernels {
+    mt_shape_kernels shapes[MT_COSTS][MT_SHAPES];
+    mt_pack_fn pack[MT_SHAPES];
+    mt_surface_fn surfaces[MT_COSTS]; /* NULL where there is none. Each cost must fit 32 bits. */
+    mt_add_rates_fn add_rates;
+    mt_rate_plane_fn rate_plane;
+    mt_cell_fn cell_sads; /* NULL above 12 bits, where a SAD would not fit. */
+    mt_total_fn least_total;
+    mt_cost_fn sad, ssd;
     mt_cost_fn satd;   /* Half the sum of 4 x 4 Hadamard coefficients. Missing samples count as equal. */
     mt_cost_fn subsad; /* The SAD of the even columns of the even rows. */
     mt_mean_cost_fn sad_of_mean;
-    mt_pattern_fn pattern[MT_SHAPES]; /* NULL for a shape that has no such kernel. */
-    mt_pattern_fn satd_pattern;       /* For 16 x 16, or NULL. */
     mt_batch_fn sparse_sads; /* Four times the SAD of ceil(w / 2) x ceil(h / 2) samples; see mt_sparse_row(). */
-    mt_mismatches_fn mismatches;
+    mt_count_fn mismatches; /* They differ by more than the level. */
+    mt_count_fn crossings;  /* Only one of the two is at least the level. */
     mt_filter_fn filter;
     mt_average_fn average;
     mt_halve_fn halve;
     mt_tensor_fn tensor;
     mt_change_fn gradient_change;
-    mt_surface_fn sad_surface;
-    mt_surface_fn ssd_surface, satd_surface; /* NULL where there is none. Each cost must fit 32 bits. */
     mt_bilinear_fn bilinear;
     mt_find_fn find;
     mt_sum_kernels sums[2]; /* For sums of two bytes, and of four. */
@@ -178,12 +167,6 @@ static inline int mt_bit_length(uint32_t value) {
  * odd n are sampled from the right. A dark line along a picture's edge cannot hide from that. */
 static inline int mt_sparse_row(int n, int h) { return 2 * n + (4 * n >= h && h % 2 == 0); }
 
-static inline int mt_shape_of(int w, int h) {
-    if (w == 16) return h == 16 ? MT_16X16 : MT_16XN;
-    if (w == 8) return h == 8 ? MT_8X8 : MT_8XN;
-    return w == 4 && h == 4 ? MT_4X4 : MT_ANY;
-}
-
 /* Room for a copy of the block and four column strips of the search area, each aligned. */
 static inline size_t mt_surface_scratch(int block, int rows) {
     return 5 * ((size_t)(rows + block) * (block < 8 ? 16 : 2 * block) + 64);
@@ -194,6 +177,7 @@ const char *mt_level_name(int level);
 void mt_fill(mt_kernels *kernels, int level, int depth);
 
 void mt_fill_portable(mt_kernels *kernels, int depth);
+void mt_fill_any_shape(mt_kernels *kernels);
 void mt_fill_neon(mt_kernels *kernels, int depth);
 void mt_fill_sse2(mt_kernels *kernels, int depth);
 void mt_fill_avx2(mt_kernels *kernels, int depth);

@@ -1,7 +1,6 @@
 /* SSE2 kernels: the baseline of every x86-64 processor. */
 #include "kernels.h"
 #ifdef MT_X86
-#include "pattern.h"
 #include "x86.h"
 
 int64_t mt_sad_8_sse2(COST_PARAMS) {
@@ -14,52 +13,6 @@ int64_t mt_sad_8_sse2(COST_PARAMS) {
         if (x < whole) sum = _mm_add_epi64(sum, _mm_sad_epu8(load8(a + x), load8(b + x)));
     }
     return sum_64(sum) + rest;
-}
-
-MT_INLINE int64_t sad_16_wide(COST_PARAMS) {
-    __m128i sum = _mm_setzero_si128();
-    UNROLL(16)
-    for (int y = 0; y < h; y++, a += 16, b += b_stride) {
-        sum = _mm_add_epi64(sum, _mm_sad_epu8(load16(b), packed16(a)));
-        IN_VECTOR(sum);
-    }
-    return sum_64(sum);
-}
-
-static int64_t sad_16xn_8_sse2(COST_PARAMS) { return sad_16_wide(COST_ARGS); }
-
-MT_INLINE int64_t sad_16x16(const uint8_t *a, const uint8_t *b, ptrdiff_t b_stride) {
-    /* Two sums, and four rows from one address, keep the chains of dependent instructions short. */
-    __m128i even = _mm_setzero_si128(), odd = even;
-    ptrdiff_t three_rows = 3 * b_stride;
-    IN_REGISTER(three_rows);
-    for (int y = 0; y < 16; y += 4, a += 64, b += 4 * b_stride) {
-        IN_REGISTER(b);
-        even = _mm_add_epi32(even, _mm_sad_epu8(load16(b), packed16(a)));
-        odd = _mm_add_epi32(odd, _mm_sad_epu8(load16(b + b_stride), packed16(a + 16)));
-        even = _mm_add_epi32(even, _mm_sad_epu8(load16(b + 2 * b_stride), packed16(a + 32)));
-        odd = _mm_add_epi32(odd, _mm_sad_epu8(load16(b + three_rows), packed16(a + 48)));
-        IN_VECTOR(even);
-        IN_VECTOR(odd);
-    }
-    return sum_64(_mm_add_epi32(even, odd));
-}
-
-MT_INLINE int64_t sad_8x8(const uint8_t *a, const uint8_t *b, ptrdiff_t b_stride) {
-    __m128i sum = _mm_setzero_si128();
-    for (int y = 0; y < 8; y += 2, a += 16, b += 2 * b_stride)
-        sum = _mm_add_epi64(sum, _mm_sad_epu8(load8x2(b, b_stride), packed16(a)));
-    return sum_64(sum);
-}
-
-static int64_t sad_16x16_8_sse2(COST_PARAMS) { return sad_16x16(a, b, b_stride); }
-static int64_t sad_8x8_8_sse2(COST_PARAMS) { return sad_8x8(a, b, b_stride); }
-
-static mt_outcome pattern_16x16_8_sse2(PATTERN_PARAMS) { return probe_pattern(PATTERN_ARGS, sad_16x16, 1); }
-static mt_outcome pattern_8x8_8_sse2(PATTERN_PARAMS) { return probe_pattern(PATTERN_ARGS, sad_8x8, 1); }
-
-static int64_t sad_4x4_8_sse2(COST_PARAMS) {
-    return sum_64(_mm_sad_epu8(load4x4(b, b_stride), packed16(a)));
 }
 
 int64_t mt_sad_16_sse2(COST_PARAMS) {
@@ -230,13 +183,6 @@ static void gradient_change_8_sse2(COST_PARAMS, int64_t *sums) {
     sums[0] = sum_i32(along_x), sums[1] = sum_i32(along_y);
 }
 
-uint32_t mt_surface_8_sse2(SURFACE_PARAMS) {
-    if (w == 16 && h == 16) return surface_by_position(SURFACE_ARGS, sad_16x16_8_sse2, 1);
-    if (w == 8 && h == 8) return surface_by_position(SURFACE_ARGS, sad_8x8_8_sse2, 1);
-    if (w == 4 && h == 4) return surface_by_position(SURFACE_ARGS, sad_4x4_8_sse2, 1);
-    return surface_by_position(SURFACE_ARGS, mt_sad_8_sse2, 1);
-}
-
 uint32_t mt_surface_16_sse2(SURFACE_PARAMS) { return surface_by_position(SURFACE_ARGS, mt_sad_16_sse2, 2); }
 
 MT_INLINE __m128i weigh(__m128i first, __m128i second, int second_weight) {
@@ -283,22 +229,15 @@ static void average_16_sse2(uint8_t *dst, ptrdiff_t dst_stride, COST_PARAMS) {
 }
 
 void mt_fill_sse2(mt_kernels *kernels, int depth) {
+    mt_fill_shapes_sse2(kernels, depth);
     kernels->average = depth == 8 ? average_8_sse2 : average_16_sse2;
     if (depth > 8) {
-        for (int shape = 0; shape < MT_SHAPES; shape++)
-            if (shape != MT_4X4) kernels->sad[shape] = mt_sad_16_sse2;
-        kernels->sad_surface = mt_surface_16_sse2;
+        kernels->sad = mt_sad_16_sse2;
+        kernels->surfaces[MT_SAD] = mt_surface_16_sse2;
         return;
     }
-    kernels->sad[MT_ANY] = kernels->sad[MT_8XN] = mt_sad_8_sse2;
-    kernels->sad[MT_16X16] = sad_16x16_8_sse2;
-    kernels->pattern[MT_16X16] = pattern_16x16_8_sse2;
-    kernels->pattern[MT_8X8] = pattern_8x8_8_sse2;
-    kernels->sad[MT_16XN] = sad_16xn_8_sse2;
-    kernels->sad[MT_8X8] = sad_8x8_8_sse2;
-    kernels->sad[MT_4X4] = sad_4x4_8_sse2;
-    for (int shape = 0; shape < MT_SHAPES; shape++)
-        if (shape != MT_4X4) kernels->ssd[shape] = mt_ssd_8_sse2;
+    kernels->sad = mt_sad_8_sse2;
+    kernels->ssd = mt_ssd_8_sse2;
     kernels->subsad = subsad_8_sse2;
     kernels->sad_of_mean = sad_of_mean_8_sse2;
     kernels->sparse_sads = mt_sparse_sads_8_sse2;
@@ -306,7 +245,6 @@ void mt_fill_sse2(mt_kernels *kernels, int depth) {
     kernels->halve = halve_8_sse2;
     kernels->tensor = tensor_8_sse2;
     kernels->gradient_change = gradient_change_8_sse2;
-    kernels->sad_surface = mt_surface_8_sse2;
     kernels->bilinear = bilinear_8_sse2;
 }
 #endif

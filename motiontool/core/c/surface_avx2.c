@@ -128,8 +128,7 @@ MT_INLINE AVX2 uint32_t surface(SURFACE_PARAMS, int bytes) {
             least = _mm_min_epu32(least, sads);
         }
     }
-    least = _mm_min_epu32(least, _mm_unpackhi_epi64(least, least));
-    return (uint32_t)_mm_cvtsi128_si32(_mm_min_epu32(least, _mm_srli_epi64(least, 32)));
+    return least_u32(least);
 }
 
 /* A constant size lets the compiler unroll the comparison and turn each row's copy into one move. */
@@ -139,8 +138,11 @@ MT_INLINE AVX2 uint32_t surface(SURFACE_PARAMS, int bytes) {
 AVX2 uint32_t mt_surface_8_avx2(SURFACE_PARAMS) {
     if (w == 4 && h == 4 && cols >= 8)
         return columns_by_eight(block, block_stride, area, area_stride, 4, 4, cols, rows, costs, scratch, cols);
+    if (w == 4 && h == 8 && cols >= 8)
+        return columns_by_eight(block, block_stride, area, area_stride, 4, 8, cols, rows, costs, scratch, cols);
     if (rows < 4 || w * h % 32) return mt_surface_8_sse2(SURFACE_ARGS);
     if (w == 16) return h == 16 ? SURFACE_OF(16, 16, 1) : SURFACE_OF(16, h, 1);
+    if (w == 8 && h == 4) return SURFACE_OF(8, 4, 1);
     if (w == 8) return h == 8 ? SURFACE_OF(8, 8, 1) : SURFACE_OF(8, h, 1);
     if (w == 32) return SURFACE_OF(32, h, 1);
     return SURFACE_OF(w, h, 1);
@@ -151,6 +153,8 @@ AVX2 uint32_t mt_surface_12_avx2(SURFACE_PARAMS) {
     if (rows < 4 || w * h % 16) return mt_surface_16_sse2(SURFACE_ARGS);
     if (w == 16 && h == 16) return SURFACE_OF(16, 16, 2);
     if (w == 8 && h == 8) return SURFACE_OF(8, 8, 2);
+    if (w == 8) return SURFACE_OF(8, h, 2);
+    if (w == 4) return SURFACE_OF(4, h, 2);
     return SURFACE_OF(w, h, 2);
 }
 
@@ -165,7 +169,7 @@ static AVX2 ptrdiff_t find_avx2(const uint32_t *values, ptrdiff_t count, uint32_
 }
 
 void mt_fill_surface_avx2(mt_kernels *kernels, int depth) {
-    if (depth == 8) kernels->sad_surface = mt_surface_8_avx2;
+    if (depth == 8) kernels->surfaces[MT_SAD] = mt_surface_8_avx2;
     kernels->find = find_avx2;
 }
 #endif

@@ -6,9 +6,6 @@
 #ifdef MT_X86
 #include "x86.h"
 
-/* Which four-byte groups of a strip's row VDBPSADBW slides along: from the first byte, or from the fifth. */
-enum { FROM_0 = 0x94, FROM_4 = 0xe9 };
-
 /* A part of the block, of at most 256 pixels so that a sum fits 16 bits. A vector holds four rows. */
 typedef struct {
     __m512i rows[4];
@@ -45,8 +42,9 @@ MT_INLINE AVX512 __m256i eight_sads(const tile *own, const uint8_t *left, const 
         for (int group = 0; group < w / 4; group += 2) {
             __m512i area = load64((group ? right : left) + 64 * i);
             IN_WIDE_VECTOR(area); /* Most of these loads span two cache lines, so one must serve both uses. */
-            sum = _mm512_add_epi16(sum, _mm512_add_epi16(_mm512_dbsad_epu8(own->groups[i][group], area, FROM_0),
-                                                         _mm512_dbsad_epu8(own->groups[i][group + 1], area, FROM_4)));
+            __m512i first = _mm512_dbsad_epu8(own->groups[i][group], area, DBSAD_FROM_0);
+            __m512i second = _mm512_dbsad_epu8(own->groups[i][group + 1], area, DBSAD_FROM_4);
+            sum = _mm512_add_epi16(sum, _mm512_add_epi16(first, second));
         }
     __m256i half = _mm256_add_epi16(_mm512_castsi512_si256(sum), _mm512_extracti64x4_epi64(sum, 1));
     return _mm256_cvtepu16_epi32(_mm_add_epi16(_mm256_castsi256_si128(half), _mm256_extracti128_si256(half, 1)));
@@ -99,7 +97,7 @@ static AVX512 uint32_t surface_8_avx512(SURFACE_PARAMS) {
 }
 
 void mt_fill_avx512(mt_kernels *kernels, int depth) {
-    if (depth == 8) kernels->sad_surface = surface_8_avx512;
+    if (depth == 8) kernels->surfaces[MT_SAD] = surface_8_avx512;
     mt_fill_lanes_avx512(kernels, depth);
 }
 #endif

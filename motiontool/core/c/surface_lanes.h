@@ -5,7 +5,7 @@
  * |a - b| is 2 max(a - b, 0) - a + b, so a difference takes two instructions and the rest is a sum over a box.
  * The Hadamard transform is linear, so the SATD is such a SAD between transforms, and each position of the
  * area is transformed only once. */
-#include "x86.h"
+#include "lanes.h"
 
 enum {
     SIDE = 16,            /* The block goes in tiles of at most this side, */
@@ -27,12 +27,6 @@ typedef struct {
 typedef struct {
     vector even[ROWS], odd[ROWS];
 } totals;
-
-MT_INLINE TARGET vector load(const uint16_t *p) {
-    vector v;
-    memcpy(&v, p, sizeof v);
-    return v;
-}
 
 MT_INLINE TARGET vector evens(vector v) { return OP(srli_epi32)(OP(slli_epi32)(v, 16), 16); }
 MT_INLINE TARGET vector odds(vector v) { return OP(srli_epi32)(v, 16); }
@@ -238,10 +232,10 @@ static uint32_t ssd_surface_8(SURFACE_PARAMS) {
 }
 static uint32_t ssd_surface_12(SURFACE_PARAMS) { return surface_in_lanes(SURFACE_ARGS, 12, SSD, mt_ssd_12_avx2); }
 static uint32_t satd_surface_8(SURFACE_PARAMS) { return surface_in_lanes(SURFACE_ARGS, 8, SATD, mt_satd_8_avx2); }
-static uint32_t satd_surface_10(SURFACE_PARAMS) { return surface_in_lanes(SURFACE_ARGS, 10, SATD, mt_satd_10_avx2); }
+static uint32_t satd_surface_10(SURFACE_PARAMS) { return surface_in_lanes(SURFACE_ARGS, 10, SATD, mt_satd_12_avx2); }
 
 static void fill_surfaces(mt_kernels *kernels, int depth) {
-    if (depth > 8 && depth <= 12) kernels->sad_surface = depth <= 10 ? sad_surface_10 : sad_surface_12;
-    if (depth <= 12) kernels->ssd_surface = depth == 8 ? ssd_surface_8 : ssd_surface_12;
-    if (depth <= 10) kernels->satd_surface = depth == 8 ? satd_surface_8 : satd_surface_10;
+    if (depth > 8 && depth <= 12) kernels->surfaces[MT_SAD] = depth <= 10 ? sad_surface_10 : sad_surface_12;
+    if (depth <= 12) kernels->surfaces[MT_SSD] = depth == 8 ? ssd_surface_8 : ssd_surface_12;
+    if (depth <= 10) kernels->surfaces[MT_SATD] = depth == 8 ? satd_surface_8 : satd_surface_10;
 }

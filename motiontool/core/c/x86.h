@@ -11,19 +11,16 @@
 #if defined(__GNUC__)
 #define AVX2 __attribute__((target("avx2,popcnt")))
 #define AVX512 __attribute__((target("avx512f,avx512bw,avx512vl,popcnt")))
-#define PRAGMA(text) _Pragma(#text)
-#define UNROLL(times) PRAGMA(GCC unroll times)
 /* GCC reorders an unrolled sum until its terms spill to the stack. These pin a value where it stands. */
-#define IN_REGISTER(value) __asm__("" : "+r"(value))
 #define IN_VECTOR(value) __asm__("" : "+x"(value))
 #define IN_WIDE_VECTOR(value) __asm__("" : "+v"(value))
+#define IN_MEMORY(array) __asm__("" : "+m"(array))
 #else
 #define AVX2
 #define AVX512
-#define UNROLL(times)
-#define IN_REGISTER(value)
 #define IN_VECTOR(value)
 #define IN_WIDE_VECTOR(value)
+#define IN_MEMORY(array)
 #endif
 
 MT_INLINE uint8_t *aligned(uint8_t *p) { return p + (-(uintptr_t)p & 63); }
@@ -83,6 +80,35 @@ MT_INLINE AVX2 int64_t wide_sum_u32(__m256i v) {
     return wide_sum_64(_mm256_add_epi64(_mm256_unpacklo_epi32(v, zero), _mm256_unpackhi_epi32(v, zero)));
 }
 
+/* Eight 32-bit sums of neighbouring 16-bit lanes, */
+MT_INLINE AVX2 __m256i paired_sums(__m256i v) {
+    return _mm256_add_epi32(_mm256_srli_epi32(v, 16), _mm256_and_si256(v, _mm256_set1_epi32(0xffff)));
+}
+
+/* of the distances between two such vectors, */
+MT_INLINE AVX2 __m256i paired_distances(__m256i p, __m256i q) {
+    return paired_sums(_mm256_sub_epi16(_mm256_max_epu16(p, q), _mm256_min_epu16(p, q)));
+}
+
+/* and of the squares of their differences, which must fit a signed lane. */
+MT_INLINE AVX2 __m256i paired_squares(__m256i p, __m256i q) {
+    __m256i difference = _mm256_sub_epi16(p, q);
+    return _mm256_madd_epi16(difference, difference);
+}
+
+MT_INLINE AVX2 int least_word(__m256i v) {
+    __m128i halved = _mm_min_epu16(_mm256_castsi256_si128(v), _mm256_extracti128_si256(v, 1));
+    return _mm_cvtsi128_si32(_mm_minpos_epu16(halved)) & 0xffff;
+}
+
+MT_INLINE AVX2 uint32_t least_u32(__m128i v) {
+    v = _mm_min_epu32(v, _mm_unpackhi_epi64(v, v));
+    return (uint32_t)_mm_cvtsi128_si32(_mm_min_epu32(v, _mm_srli_epi64(v, 32)));
+}
+
+/* Which four-byte groups of sixteen bytes VDBPSADBW slides along: from the first byte, or from the fifth. */
+enum { DBSAD_FROM_0 = 0x94, DBSAD_FROM_4 = 0xe9 };
+
 /* Kernels that the wider ones fall back on. */
 int64_t mt_sad_8_sse2(COST_PARAMS);
 int64_t mt_sad_16_sse2(COST_PARAMS);
@@ -97,12 +123,15 @@ int64_t mt_sad_16x16_12_avx2(COST_PARAMS);
 int64_t mt_ssd_16x16_8_avx2(COST_PARAMS);
 int64_t mt_ssd_12_avx2(COST_PARAMS);
 int64_t mt_satd_8_avx2(COST_PARAMS);
-int64_t mt_satd_10_avx2(COST_PARAMS);
+int64_t mt_satd_12_avx2(COST_PARAMS);
 
 void mt_fill_deep_avx2(mt_kernels *kernels, int depth);
 void mt_fill_lanes_avx2(mt_kernels *kernels, int depth);
 void mt_fill_lanes_avx512(mt_kernels *kernels, int depth);
 void mt_fill_filter_avx2(mt_kernels *kernels, int depth);
+void mt_fill_rates_avx2(mt_kernels *kernels);
+void mt_fill_shapes_sse2(mt_kernels *kernels, int depth);
+void mt_fill_shapes_avx2(mt_kernels *kernels, int depth);
 void mt_fill_satd_avx2(mt_kernels *kernels, int depth);
 void mt_fill_surface_avx2(mt_kernels *kernels, int depth);
 

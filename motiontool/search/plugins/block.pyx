@@ -326,7 +326,7 @@ cdef inline int64_t inspect(Block user, Evaluator block, int operation, double a
     elif operation == PRECISION:
         return user.precision
     elif operation == IS_PARTITION:
-        return block.is_part and block.pair.grid[block.row * block.pair.cols + block.col].done
+        return block.is_part and block.result.done
     elif operation == VALUES_COMPARED:
         return block.values_compared()
     elif operation == SAMPLES_ADDRESS:
@@ -342,7 +342,7 @@ cdef int64_t subsampled(Evaluator block, int dx, int dy) noexcept nogil:
     cdef mt_candidate candidate = mt_candidate(dx, dy, UNREACHABLE)
     if block.allows(dx, dy):
         block.kernels.sparse_sads(
-            block.pixels, block.window.origin, block.window.stride, block.width, block.height, &candidate, 1
+            block.window.block, block.window.origin, block.window.stride, block.width, block.height, &candidate, 1
         )
         block.count(((block.width + 1) >> 1) * ((block.height + 1) >> 1))
     return candidate.cost
@@ -372,7 +372,8 @@ cdef int64_t probe_fraction(Block user, Evaluator block, double fine_dx, double 
     if user.fractions == 0:
         block.settle()
         block.proposed_dx = REFINED
-        user.memory[0], user.fractions = mt_candidate(block.fine_dx, block.fine_dy, block.cost), 1
+        user.memory[0] = mt_candidate(block.fine_dx, block.fine_dy, block.fine_distortion + block.fine_rate)
+        user.fractions = 1
     for i in range(min(user.fractions, MEMORY)):
         if user.memory[i].dx == dx and user.memory[i].dy == dy:
             return user.memory[i].cost
@@ -412,7 +413,7 @@ cdef class Runner(Search):
         if has_failed:
             memcpy(&self.state[0], &self.state_before[0], self.state.shape[0])
             self.user.fractions, self.user.mistake = 0, NONE
-            block.aim(block.col, block.row, block.x, block.y, block.width, block.height)
+            block.restart()
         if has_failed or self.native == NULL:
             with gil:
                 try:

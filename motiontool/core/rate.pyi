@@ -1,4 +1,0 @@
-import numpy as np
-from numpy.typing import NDArray
-
-def count_bits(vectors: NDArray[np.int32]) -> int: ...
