@@ -2,13 +2,17 @@
 """The evaluator's cheap look at candidates: the SAD of a quarter of their pixels."""
 
 cimport cython
+from libc.stdint cimport uint8_t
 from libc.stdlib cimport calloc, free, malloc
 
 from motiontool.core.block cimport UNREACHABLE
-from motiontool.core.kernels cimport MT_INDEX_BITS, mt_rate
+from motiontool.core.kernels cimport MT_INDEX_BITS, mt_prefetch, mt_rate
 from motiontool.core.pair cimport Motion
 
 from motiontool.core.settings import MAX_RANGE
+
+cdef enum:
+    LONGEST_WALK = 16  # Few edges run straight for longer.
 
 
 @cython.final
@@ -31,52 +35,51 @@ cdef class Shortlist:
         free(self.stamp_store)
         free(self.offers.candidates)
 
-    cpdef void begin(self, Block block) noexcept nogil:
+    cdef void begin(self, Block block, int dx, int dy) noexcept nogil:
+        """Starts on a block, and offers its first candidate."""
         self.offers.stamp += 1
         self.offers.count, self.measured, self.dx, self.dy, self.cost = 0, 0, 0, 0, UNREACHABLE
         cdef int x = block.centre_dx, y = block.centre_dy
         self.offers.min_dx, self.offers.max_dx = max(block.min_dx, x - self.reach), min(block.max_dx, x + self.reach)
         self.offers.min_dy, self.offers.max_dy = max(block.min_dy, y - self.reach), min(block.max_dy, y + self.reach)
         self.offers.stamps = self.stamp_store + (self.reach - y) * self.offers.span + self.reach - x
+        self.offers.first_dx, self.offers.first_dy = dx, dy
+        add_nearest(&self.offers, dx, dy)
 
-    cpdef void offer(self, int dx, int dy) noexcept nogil:
-        """Adds the nearest legal position, unless it has been offered before."""
-        add(&self.offers, dx, dy)
-
-    cpdef void offer_cross(self, int x, int y) noexcept nogil:
+    cdef void offer_cross(self, int x, int y) noexcept nogil:
         self.offers.count = around(self.offers, x, y, False)
 
-    cpdef void offer_square(self, int x, int y) noexcept nogil:
+    cdef void offer_square(self, int x, int y) noexcept nogil:
         self.offers.count = around(self.offers, x, y, True)
 
-    cpdef void offer_neighbours(self, Block block) noexcept nogil:
+    cdef void offer_neighbours(self, Block block) noexcept nogil:
         """Zero, the left, upper and upper right vectors, and the co-located one."""
         cdef Py_ssize_t cols = block.pair.cols, index = block.row * cols + block.col
-        cdef Offers offers = self.offers
-        add(&offers, 0, 0)
+        cdef Offers *offers = &self.offers
+        add(offers, 0, 0)
         if block.col > 0:
-            add_motion(&offers, block.pair.results + index - 1)
+            add_motion(offers, block.pair.results + index - 1)
         if block.row > 0:
-            add_motion(&offers, block.pair.results + index - cols)
-            add_motion(&offers, block.pair.results + index - cols + (block.col + 1 < cols))
+            add_motion(offers, block.pair.results + index - cols)
+            add_motion(offers, block.pair.results + index - cols + (block.col + 1 < cols))
         if block.pair.has_history:
-            add_motion(&offers, block.pair.history + index)
-        self.offers.count = offers.count
+            add_motion(offers, block.pair.history + index)
+            mt_prefetch(<const uint8_t *>block.pair.history, (index + cols + 2) * sizeof(Motion), 1)
 
-    cpdef void offer_later_neighbours(self, Block block) noexcept nogil:
+    cdef void offer_later_neighbours(self, Block block) noexcept nogil:
         """What the blocks to the right and below found in the previous field."""
         cdef Py_ssize_t cols = block.pair.cols, index = block.row * cols + block.col
         if block.pair.has_history:
             add_motion(&self.offers, block.pair.history + index + (block.col + 1 < cols))
             add_motion(&self.offers, block.pair.history + index + cols * (block.row + 1 < block.pair.rows))
 
-    cpdef void offer_line(self, double along_x, double along_y) noexcept nogil:
-        """Every second position on a line through the best, as far as the window goes."""
+    cdef void offer_line(self, double along_x, double along_y) noexcept nogil:
+        """Every second position on a line through the best, within the window and LONGEST_WALK."""
         cdef int step_x = <int>(min(max(along_x, -1), 1) * 65536), step_y = <int>(min(max(along_y, -1), 1) * 65536)
         cdef int x = self.dx, y = self.dy, side, length, dx, dy
         cdef Offers offers = self.offers
         for side in range(-1, 2, 2):
-            for length in range(2, self.reach + 1, 2):
+            for length in range(2, min(self.reach, LONGEST_WALK) + 1, 2):
                 dx = x + side * ((length * step_x + 32768) >> 16)
                 dy = y + side * ((length * step_y + 32768) >> 16)
                 if not (offers.min_dx <= dx <= offers.max_dx and offers.min_dy <= dy <= offers.max_dy):
@@ -84,7 +87,7 @@ cdef class Shortlist:
                 add_legal(&offers, dx, dy)
         self.offers.count = offers.count
 
-    cpdef int64_t glance(self, Block block) noexcept nogil:
+    cdef int64_t glance(self, Block block) noexcept nogil:
         """Measures the new candidates, each counted pro rata. Returns the lowest cost, at `latest_dx`, `latest_dy`."""
         cdef mt_candidate *new = self.offers.candidates + self.measured
         cdef int count = self.offers.count - self.measured, i
@@ -109,31 +112,16 @@ cdef class Shortlist:
         self.cost = min(self.cost, cost)
         return cost
 
-    cpdef void probe_finalists(self, Block block, double margin) noexcept nogil:
+    cdef void probe_finalists(self, Block block, double margin) noexcept nogil:
         """Probes in full the best, and all others whose rough cost is under `margin` times the best's."""
         cdef int64_t limit = <int64_t>(self.cost * margin)
         cdef mt_candidate *candidates = self.offers.candidates
-        cdef int count = 0, x = self.dx, y = self.dy, i, dx, dy
-        block.probe(x, y)
-        # Gathering them first spares a hard-to-predict branch for each.
+        cdef int i
+        block.probe(self.dx, self.dy)
         for i in range(self.measured):
-            dx, dy = candidates[i].dx, candidates[i].dy
-            candidates[count].dx, candidates[count].dy = dx, dy
-            count += (candidates[i].cost < limit) & (((dx ^ x) | (dy ^ y)) != 0)
-        for i in range(count):
-            block.probe(candidates[i].dx, candidates[i].dy)
+            if candidates[i].cost < limit:
+                block.probe(candidates[i].dx, candidates[i].dy)
         self.offers.count = self.measured = 0
-
-
-cdef inline void add_legal(Offers *offers, int dx, int dy) noexcept nogil:
-    cdef uint32_t *stamp = &offers.stamps[dy * offers.span + dx]
-    cdef int count = offers.count
-    offers.count = count + (stamp[0] != offers.stamp)
-    offers.candidates[count].dx, offers.candidates[count].dy, stamp[0] = dx, dy, offers.stamp
-
-
-cdef inline void add(Offers *offers, int dx, int dy) noexcept nogil:
-    add_legal(offers, min(max(dx, offers.min_dx), offers.max_dx), min(max(dy, offers.min_dy), offers.max_dy))
 
 
 cdef inline void add_motion(Offers *offers, const Motion *motion) noexcept nogil:

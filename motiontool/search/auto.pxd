@@ -6,18 +6,23 @@ from motiontool.core.plane cimport Plane
 from motiontool.core.pyramid cimport Pyramid
 from motiontool.core.scan cimport Search
 from motiontool.core.shortlist cimport Shortlist
+from motiontool.search.patterns cimport descend
 
 cdef int OLD_VECTORS
+cdef double DESCENT_STAKE, DIAGONAL_STAKE, MEMORY_STAKE, EDGE_STAKE, QUARTER_SIZE_STAKE, HALF_SIZE_STAKE
+cdef double PARTITION_STAKE, WARINESS_STEP, MOST_WARINESS, BREAK_EVEN_GAIN
 
 cdef class Auto(Search):
-    cdef double effort, squares, blocks, scale, unit
+    cdef double effort, squares, blocks, scale, unit, coarse_price, wariness
     cdef bint is_new, uses_memory, uses_edges, uses_coarse
     cdef Pyramid pyramid
     cdef Plane half
     cdef Shortlist shortlist
     cdef int[:, :, :, ::1] old
-    @cython.locals(per_pixel=double)
+    @cython.locals(per_pixel=double, is_partition=bint)
     cdef void search(self, Block block) noexcept nogil
+    @cython.locals(earnings=double)
+    cdef inline void learn(self, long long gain) noexcept nogil
     cdef inline bint is_worth(self, double stake) noexcept nogil
     cdef inline void descend(self, Block block, int x, int y, long long lowest) noexcept nogil
     cdef void search_coarsely(self, Block block) noexcept nogil

@@ -1,3 +1,4 @@
+# cython: cdivision=True
 """Our own search for prediction: close to full search's quality, for a handful of points."""
 
 import numpy as np
@@ -8,8 +9,24 @@ from motiontool.core.pair import Pair
 from motiontool.core.pyramid import Pyramid
 from motiontool.core.scan import Search
 from motiontool.core.shortlist import Shortlist
+from motiontool.search.patterns import descend
 
 OLD_VECTORS = 3
+
+# The stakes above which each step is taken. These and the next were chosen on the tuning set.
+DESCENT_STAKE = 0.25
+DIAGONAL_STAKE = 0.6
+MEMORY_STAKE = 0.6
+EDGE_STAKE = 0.8
+QUARTER_SIZE_STAKE = 1.0
+HALF_SIZE_STAKE = 3.0
+PARTITION_STAKE = 0.5
+
+# A coarse search that gains nothing raises its own stakes by a step, up to a limit. One that gains lowers them.
+WARINESS_STEP = 0.005
+MOST_WARINESS = 4.0
+BREAK_EVEN_GAIN = 0.005  # As a stake, at ranges up to USUAL_RANGE. A wider window has to earn more.
+USUAL_RANGE = 16
 
 
 class Auto(Search):
@@ -18,6 +35,8 @@ class Auto(Search):
     A block's stake is its best cost so far over the frame's root mean square cost, since the costliest
     blocks decide the PSNR. Rising stakes bring in the neighbours, a descent, older vectors, a walk along the
     block's edge and a coarse search. Only the best few are probed in full.
+
+    The coarse search backs off while it keeps failing. A partition also starts from its parent's vector.
     """
 
     def __init__(self, effort: float, memory: bool, edges: bool, coarse: bool) -> None:
@@ -25,6 +44,7 @@ class Auto(Search):
         self.uses_memory, self.uses_edges, self.uses_coarse = memory, edges, coarse
         self.squares = self.blocks = self.unit = 0.0
         self.is_new = True
+        self.wariness = 1.0
 
     def prepare(self, pair: Pair) -> None:
         if self.is_new:
@@ -35,34 +55,53 @@ class Auto(Search):
             # The last frame counts as half a frame, so that after a cut the scale soon follows the new costs.
             weight = pair.rows * pair.cols / 2
             self.squares, self.blocks = self.squares * weight / max(self.blocks, 1), weight
+        self.coarse_price = max(pair.search_range / USUAL_RANGE, 1) ** 4
         self.half = self.pyramid.current[min(self.pyramid.top, 1)]
 
     def search(self, block: Block) -> None:
         area = block.width * block.height
+        is_partition = block.has_neighbour(0, 0)  # Its macroblock has been searched.
         if block.col % 8 == 0 or self.blocks < 64:  # The scale changes slowly, and a root is slow to take.
             self.scale = (self.squares / max(self.blocks, 1)) ** 0.5 / self.effort
         self.unit = area * self.scale
 
         median_dx, median_dy = block.predictor()
-        self.shortlist.begin(block)
-        self.shortlist.offer(median_dx, median_dy)
+        parent_dx, parent_dy = (block.parent_dx + 4) >> 3, (block.parent_dy + 4) >> 3
+        self.shortlist.begin(block, median_dx, median_dy)
+        if is_partition:
+            self.shortlist.offer(parent_dx, parent_dy)
         self.shortlist.offer_neighbours(block)
         self.shortlist.glance(block)
-        if self.uses_memory and self.is_worth(0.6):
+        if self.uses_memory and self.is_worth(MEMORY_STAKE):
             self.shortlist.offer_later_neighbours(block)
             for age in range(OLD_VECTORS):
                 self.shortlist.offer(self.old[block.row, block.col, age, 0], self.old[block.row, block.col, age, 1])
-        if self.is_worth(0.25):
+        if self.is_worth(DESCENT_STAKE):
             self.descend(block, self.shortlist.dx, self.shortlist.dy, self.shortlist.cost)
-        if self.uses_coarse and self.is_worth(1.3):
+        if self.uses_coarse and self.is_worth(QUARTER_SIZE_STAKE * self.wariness):
+            before = self.shortlist.cost
             self.search_coarsely(block)
-        if self.uses_edges and self.is_worth(0.8):
+            self.learn(before - self.shortlist.cost)
+        if self.uses_edges and self.is_worth(EDGE_STAKE):
             self.walk_along_edge(block)
         self.probe_finalists(block)
 
-        per_pixel = 1.0 * self.shortlist.cost / area
-        self.squares, self.blocks = self.squares + per_pixel * per_pixel, self.blocks + 1
-        self.remember(block)
+        if is_partition:  # A glance at so few pixels often misleads.
+            block.probe_nearest(parent_dx, parent_dy)
+            block.probe_nearest(median_dx, median_dy)
+            if self.is_worth(PARTITION_STAKE):
+                descend(block)
+        else:
+            per_pixel = 1.0 * self.shortlist.cost / area
+            self.squares += per_pixel * per_pixel
+            self.blocks += 1
+            self.remember(block)
+
+    def learn(self, gain: int) -> None:
+        """From what a coarse search has gained."""
+        earnings = gain / (self.unit + 1) / BREAK_EVEN_GAIN
+        self.wariness += WARINESS_STEP * (self.coarse_price - earnings)
+        self.wariness = min(max(self.wariness, 1.0), MOST_WARINESS)
 
     def is_worth(self, stake: float) -> bool:
         return self.shortlist.cost > stake * self.unit
@@ -70,7 +109,7 @@ class Auto(Search):
     def descend(self, block: Block, x: int, y: int, lowest: int) -> None:
         """Downhill, and at higher stakes along the diagonals too, where narrow valleys run."""
         while True:
-            if self.is_worth(0.6):
+            if self.is_worth(DIAGONAL_STAKE):
                 self.shortlist.offer_square(x, y)
             else:
                 self.shortlist.offer_cross(x, y)
@@ -80,7 +119,7 @@ class Auto(Search):
             x, y, lowest = self.shortlist.latest_dx, self.shortlist.latest_dy, cost
 
     def search_coarsely(self, block: Block) -> None:
-        level = 1 if self.is_worth(3.5) else 2
+        level = 1 if self.is_worth(HALF_SIZE_STAKE * self.wariness) else 2
         dx, dy = self.pyramid.best_near(
             block, level, block.centre_dx >> level, block.centre_dy >> level, block.search_range
         )
@@ -103,7 +142,7 @@ class Auto(Search):
 
     def probe_finalists(self, block: Block) -> None:
         """A glance can mislead, so a winner that it did not favour gets its neighbours looked at too."""
-        if not self.is_worth(0.25):
+        if not self.is_worth(DESCENT_STAKE):
             block.probe(self.shortlist.dx, self.shortlist.dy)
             return
         margin = 1 + min(0.5 * self.shortlist.cost / (self.unit + 1), 0.4)
