@@ -2,6 +2,8 @@ PYTHON ?= python3
 # VapourSynth, which only the benchmarks use, needs Python 3.12 or later.
 PEER_PYTHON ?= python3.12
 PEERS := vapoursynth vapoursynth-mvtools vapoursynth-mvutensils scikit-video scenedetect opencv-python-headless
+# The commit of the release that the benchmarks time beside this one.
+EARLIER ?= dbc65e6
 VENV ?= .venv
 BIN := $(VENV)/bin
 DECLARATIONS := $(shell find motiontool -name '*.pxd')
@@ -79,8 +81,9 @@ docs: $(VENV)/dev build
 
 sequences: sequences/real/done
 
-bench: $(VENV)/dev build sequences $(VENV)-peers/installed
-	MOTIONTOOL_PEERS=$(VENV)-peers/bin/python $(BIN)/python -m benchmarks $(ARGS)
+bench: $(VENV)/dev build sequences $(VENV)-peers/installed $(VENV)-$(EARLIER)/installed
+	MOTIONTOOL_EARLIER=$$(ls $(abspath $(VENV)-$(EARLIER))/bin/motiontool 2>/dev/null) \
+		MOTIONTOOL_PEERS=$(VENV)-peers/bin/python $(BIN)/python -m benchmarks $(ARGS)
 
 test-install: $(VENV)/dev
 	$(BIN)/python tests/check_install.py $(PYTHON)
@@ -117,6 +120,11 @@ $(VENV)/dev: pyproject.toml
 $(VENV)-peers/installed:
 	$(PEER_PYTHON) -m venv $(VENV)-peers && $(VENV)-peers/bin/pip install --quiet $(PEERS) \
 		&& touch $@ || { rm -rf $(VENV)-peers; echo "No peers, so their figures will be nan. Set PEER_PYTHON."; }
+
+$(VENV)-$(EARLIER)/installed:
+	$(PYTHON) -m venv $(@D) && git archive --output $(@D)/source.tar.gz $(EARLIER) \
+		&& $(@D)/bin/pip install --quiet $(@D)/source.tar.gz \
+		&& touch $@ || { rm -rf $(@D); echo "No earlier release, so its figures will be nan. Set EARLIER."; }
 
 sequences/real/done: sequences/fetch.py | $(VENV)/dev
 	$(BIN)/python sequences/fetch.py

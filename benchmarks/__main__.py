@@ -6,7 +6,7 @@ import sys
 
 from motiontool.core.kernels import active_level
 
-DEFAULT = ["speed", "commands", "scaling", "adaptive", "plugins", "memory"]
+DEFAULT = ["speed", "tools", "commands", "scaling", "adaptive", "plugins", "memory"]
 OTHERS = ["papers", "subpel", "auto", "truemotion", "describe", "interpolation", "encoder", "batch"]
 
 if __name__ == "__main__":

@@ -1,17 +1,22 @@
-"""Whole commands at 1080p. MOTIONTOOL_EARLIER names the `motiontool` of another release to time beside this one."""
+"""Whole commands at 1080p, beside those of an earlier release."""
 
 import compileall
-import os
 import sys
 import tempfile
 from functools import partial
 from pathlib import Path
 
 import motiontool
-from benchmarks.common import BUNNY, CARPHONE, FFMPEG, TOOL, execute, print_table, race
+from benchmarks.common import BUNNY, CARPHONE, EARLIER, FFMPEG, TOOL, execute, print_table, race
 
 FRAMES = 260
-WORKS = (("ds", 8), ("auto", 10), ("epzs:precision=4", 8))
+# Each with its depth and its number of frames.
+WORKS = (
+    ("ds", 8, FRAMES),
+    ("auto", 10, FRAMES),
+    ("epzs:precision=4:qp=28", 8, FRAMES),
+    ("epzs:precision=4:partitions=1", 8, 12),
+)
 
 
 def enlarged(folder: Path, name: str, *options: object) -> Path:
@@ -29,12 +34,12 @@ def estimating(tool: list[str], scratch: Path, *arguments: object) -> float:
 
 def main() -> None:
     compileall.compile_dir(motiontool.__path__[0], quiet=1)  # As any install does.
-    earlier = {"Earlier release": [other]} if (other := os.environ.get("MOTIONTOOL_EARLIER")) else {}
+    earlier = {"Earlier release": [str(EARLIER)]} if EARLIER else {}
     with tempfile.TemporaryDirectory() as folder:
         scratch, rows = Path(folder), []
         clips = {8: enlarged(scratch, "plain"), 10: enlarged(scratch, "deep", "-pix_fmt", "yuv420p10le")}
-        for spec, depth in WORKS:
-            work = scratch, clips[depth], "-a", spec, "-r", 16, "--write", "frames,vectors"
+        for spec, depth, frames in WORKS:
+            work = scratch, clips[depth], "-a", spec, "-r", 16, "--frames", frames, "--write", "frames,vectors"
             jobs = {
                 "One thread": partial(estimating, TOOL, *work, "--threads", 1),
                 "All cores": partial(estimating, TOOL, *work),
@@ -42,9 +47,9 @@ def main() -> None:
             }
             seconds = race(jobs, 2)
             ratios = [f"{seconds[name] / seconds['All cores']:.2f}" for name in earlier]
-            rows.append([f"`{spec}`", depth, *(f"{FRAMES / time:.0f}" for time in seconds.values()), *ratios])
-        header = ["Search", "Bits", *seconds, *("Times as fast" for _ in earlier)]
-        print_table(f"Frames per second of `estimate`, {FRAMES} frames of 1080p, start-up included", header, rows)
+            rows.append([f"`{spec}`", depth, frames, *(f"{frames / time:.1f}" for time in seconds.values()), *ratios])
+        header = ["Search", "Bits", "Frames", *seconds, *("Times as fast" for _ in earlier)]
+        print_table("Frames per second of `estimate` at 1080p, start-up included", header, rows)
 
         rows = []
         for depth, clip in clips.items():

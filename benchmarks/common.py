@@ -21,6 +21,8 @@ import motiontool
 REAL = Path(__file__).parent.parent / "sequences" / "real"
 BUNNY, BIKES, CARPHONE = (REAL / name for name in ("bigbuckbunny_720p.y4m", "bikes_640x272.y4m", "carphone_qcif.y4m"))
 TOOL = [str(Path(sys.executable).with_name("motiontool"))]
+# The `motiontool` of another release, to time beside this one. `make bench` installs it.
+EARLIER = Path(os.environ["MOTIONTOOL_EARLIER"]) if os.environ.get("MOTIONTOOL_EARLIER") else None
 FFMPEG = [
     imageio_ffmpeg.get_ffmpeg_exe(),
     "-v",
