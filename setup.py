@@ -24,7 +24,9 @@ RUNTIME_FLAGS = [] if sys.platform == "win32" else ["-O1", "-g0"]
 PIXEL_FLAGS = [] if sys.platform == "win32" else ["-O3", "-fno-wrapv", "-fno-math-errno", "-fno-trapping-math"]
 # For the code around them, which is mostly small inline functions. A wide load of fields that were just stored one by
 # one stalls, and a rare path that is inlined makes the common one save its registers.
-CONTROL_FLAGS = [] if sys.platform == "win32" else ["-O3", "-fno-wrapv", "-fno-tree-vectorize", "-fno-tree-slp-vectorize"]
+CONTROL_FLAGS = (
+    [] if sys.platform == "win32" else ["-O3", "-fno-wrapv", "-fno-tree-vectorize", "-fno-tree-slp-vectorize"]
+)
 GCC_CONTROL_FLAGS = ["--param=max-inline-insns-single=700", "-fno-inline-functions-called-once", "-fno-store-merging"]
 # The modules that run for every block, and have no loops over pixels.
 CONTROL_MODULES = {"block", "decision", "grid", "modes", "refinement", "scan", "shortlist", "surfaces", "walk"}

@@ -148,6 +148,12 @@ static int64_t surface(mt_surface_fn kernel, mt_cost_fn cost, const uint8_t *ori
     return surface_by_position(block, w * bytes, origin, STRIDE, w, h, cols, rows, out, scratch, cost, bytes);
 }
 
+static int64_t half_pixels(const mt_kernels *k, const uint8_t *origin, int w, int h, int depth, uint8_t *out) {
+    uint8_t *planes[3] = {out, out + h * STRIDE, out + 2 * h * STRIDE};
+    k->half_pixels(k, planes, STRIDE, origin, STRIDE, w + w / 2, h, depth);
+    return 0;
+}
+
 static void compare_all(const mt_kernels *tables, int depth, int w, int h) {
     int bytes = depth == 8 ? 1 : 2, packed = w * bytes;
     int cols = 1 + rand() % REACH, rows = 1 + rand() % REACH, fx = rand() % 16, fy = rand() % 16;
@@ -173,6 +179,7 @@ static void compare_all(const mt_kernels *tables, int depth, int w, int h) {
     COMPARE("bilinear", (k->bilinear(out, STRIDE, other, STRIDE, w, h, fx, fy), 0));
     COMPARE("average", (k->average(out, STRIDE, block, packed, other, STRIDE, w, h), 0));
     COMPARE("filter", (k->filter(out, STRIDE, other, STRIDE, w, h, &half, (1 << depth) - 1), 0));
+    COMPARE("half_pixels", half_pixels(k, other, w, h / 3, depth, out));
     COMPARE("halve", (k->halve(out, STRIDE, other, STRIDE, w, h / 2), 0));
     COMPARE("tensor", (k->tensor(other, STRIDE, w, h, (int64_t *)out), 0));
 }

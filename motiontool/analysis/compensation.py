@@ -12,6 +12,8 @@ from motiontool.core.field import Field, Table, is_second_row
 from motiontool.core.frame import Frame
 from motiontool.core.plane import Plane
 
+NO_PREDICTION = Frame(np.zeros((0, 0), np.uint8))
+
 
 def predict_frame(
     references: Mapping[int, Frame], table: Table, index: int, luma_filter: str, obmc: bool = False
@@ -37,9 +39,12 @@ def predict_frame(
 
 
 def measured_prediction(
-    current: Frame, references: Mapping[int, Frame], table: Table, field: Field
+    current: Frame, references: Mapping[int, Frame], table: Table, field: Field, keeps: bool = True
 ) -> tuple[Frame, list[float], float]:
-    """The prediction, the MSE of each of its planes, and that of the main reference's luma as it stands."""
+    """The prediction, the MSE of each of its planes, and that of the main reference's luma as it stands.
+
+    A caller that `keeps` no prediction may get NO_PREDICTION in its place, which saves writing it to memory.
+    """
     reference, depth = references[field.ref], current.depth
     if len(references) > 1 or field.obmc:
         prediction = predict_frame(references, table, current.index, field.filter, field.obmc)
@@ -49,7 +54,7 @@ def measured_prediction(
     for number, arrays in enumerate(zip(planes, reference.planes, current.planes, strict=True)):
         target, source, actual = (Plane(array, depth) for array in arrays)
         method, shift = (None, current.chroma_shift) if number else (field.filter, (0, 0))
-        errors.append(
-            [total / arrays[0].size for total in predict_plane(target, source, table, method, shift, False, actual)]
-        )
-    return current.with_planes(planes, current.index), [error for error, _ in errors], errors[0][1]
+        totals = predict_plane(target, source, table, method, shift, False, actual, keeps)
+        errors.append([total / arrays[0].size for total in totals])
+    prediction = current.with_planes(planes, current.index) if keeps else NO_PREDICTION
+    return prediction, [error for error, _ in errors], errors[0][1]

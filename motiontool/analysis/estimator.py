@@ -87,7 +87,9 @@ class Estimator:
         self._tracks: dict[int, Track] = {}
         self._interpolators: dict[Frame, Interpolator] = {}
         # Bit planes are padded after their transform, which is the pair's job.
-        self._prepares = (self.settings.margin > 0 or self.settings.precision > 1) and not COSTS[self.settings.cost].bit_planes
+        self._prepares = (self.settings.margin > 0 or self.settings.precision > 1) and not COSTS[
+            self.settings.cost
+        ].bit_planes
 
     def steps(self, frames: Iterable[Frame]) -> Iterator[Step]:
         waiting = (Step(frame, references, None) for frame, references in with_neighbours(frames, self.offsets))
@@ -164,7 +166,9 @@ class Estimator:
             from motiontool.analysis.pricing import table_bits
 
             bits = table_bits(table, self.settings.block, max(self.settings.precision, 4))
-        field = field_of(table, current, main.offset, self.settings, is_searched=True, bits=bits, diagnostics=diagnostics)
+        field = field_of(
+            table, current, main.offset, self.settings, is_searched=True, bits=bits, diagnostics=diagnostics
+        )
         return Estimate(field, table, seconds, trace, sum(track.pair.extra for track in tracks) / current.y.size)
 
     @property

@@ -170,3 +170,4 @@ OUTPUTS: dict[str, Callable[[Run], Writer]] = {
     "diagnostics": _diagnostics,
 }
 DEFAULT_OUTPUTS = ("frames", "vectors", "compensated")
+OUTPUTS_OF_PREDICTIONS = {"compensated", "yuv", "png", "residual"}

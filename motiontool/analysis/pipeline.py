@@ -46,13 +46,15 @@ class FrameResult:
     extra_points_per_block: float = 0.0
 
 
-def result_of(step: Step) -> FrameResult | None:
+def result_of(step: Step, keeps_prediction: bool = True) -> FrameResult | None:
     """Compensates and measures."""
     if step.estimate is None:
         return None
     current, field = step.frame, step.estimate.field
     reference = step.references[field.ref]
-    prediction, errors, error_at_rest = measured_prediction(current, step.references, step.estimate.table, field)
+    prediction, errors, error_at_rest = measured_prediction(
+        current, step.references, step.estimate.table, field, keeps_prediction
+    )
     return FrameResult(
         current.index,
         reference.index,

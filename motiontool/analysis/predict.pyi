@@ -12,6 +12,7 @@ def predict_plane(
     shift: tuple[int, int],
     average: bool,
     current: Plane | None = None,
+    keeps: bool = True,
 ) -> tuple[int, int]: ...
 def overlap_plane(
     target: Plane,

@@ -16,18 +16,19 @@ from motiontool.errors import InputError
 
 
 def predict_plane(Plane target not None, Plane reference not None, const Row[::1] rows, filter, shift, bint average,
-                  Plane current=None):
+                  Plane current=None, bint keeps=True):
     """Luma takes the named filter. Chroma has None, and `shift` is log2 of its subsampling on each axis.
 
     With `average`, each block is averaged with what the target holds already. With `current`, the rows must tile the
     plane in raster order, and each band is measured while it is in the cache. The result is then the prediction's
-    squared error, and for luma the reference's too.
+    squared error, and for luma the reference's too. Unless the prediction is one that the caller `keeps`, every band
+    is made at the top of the target, and so never leaves the cache.
     """
     target.require_same_format(reference)
     if current is not None:
         target.require_same_format(current)
     cdef int64_t error = 0, error_at_rest = 0
-    cdef int measured = 0, finished
+    cdef int measured = 0, finished, lowest = 0, lifted = 0
     cdef Interpolator interpolator = None if filter is None else Interpolator(reference, filter)
     cdef int shift_x = shift[0], shift_y = shift[1], x, y, w, h
     cdef double far = 2 * MAX_SIDE
@@ -40,30 +41,40 @@ def predict_plane(Plane target not None, Plane reference not None, const Row[::1
                 refuse(row)
             x, y = ceil_shift(row.x, shift_x), ceil_shift(row.y, shift_y)
             w, h = ceil_shift(row.x + row.w, shift_x) - x, ceil_shift(row.y + row.h, shift_y) - y
-            fetch_next_row(target, x, y + h, h)
+            if keeps:
+                fetch_next_row(target, x, y + h, h)
             if current is not None:
                 fetch_next_row(current, x, y, h)
             fetch_next_row(reference, x, y + 2 * h, h)
             source = moved(reference, interpolator, row, x, y, w, h, shift_x, shift_y, &buffer)
-            block = address(target, x, y)
+            block = address(target, x, y - lifted)
+            lowest = max(lowest, y + h)
             if average:
                 target.kernels.average(block, target.stride, block, target.stride, source.data, source.stride, w, h)
             else:
                 copy_area(block, target.stride, source, w * target.sample_bytes, h)
             finished = target.height if i + 1 == rows.shape[0] else min(ceil_shift(rows[i + 1].y, shift_y), target.height)
             if current is not None and finished > measured:
-                error += band_error(current, target, measured, finished)
-                error_at_rest += 0 if interpolator is None else band_error(current, reference, measured, finished)
+                error += band_error(current, target, measured, finished, lifted)
+                error_at_rest += 0 if interpolator is None else band_error(current, reference, measured, finished, 0)
                 measured = finished
+                if not keeps and lowest <= measured:
+                    lifted = measured
     return error, error_at_rest
 
 
 # For each side, the sine-squared window of twice that length, in 256ths and never 0.
 cdef int[MT_MAX_BLOCK + 1][2 * MT_MAX_BLOCK] WINDOWS
-cdef int side, place
-for side in range(1, MT_MAX_BLOCK + 1):
-    for place in range(2 * side):
-        WINDOWS[side][place] = max(<int>(256 * sin(M_PI * (place + 0.5) / (2 * side)) ** 2 + 0.5), 1)
+
+
+cdef void fill_windows() noexcept:
+    """On first use, since few runs need them."""
+    cdef int side, place
+    if WINDOWS[1][0]:
+        return
+    for side in range(1, MT_MAX_BLOCK + 1):
+        for place in range(2 * side):
+            WINDOWS[side][place] = max(<int>(256 * sin(M_PI * (place + 0.5) / (2 * side)) ** 2 + 0.5), 1)
 
 
 def overlap_plane(Plane target not None, dict references, const Row[::1] rows, const uint8_t[::1] halves, filter, shift):
@@ -73,6 +84,7 @@ def overlap_plane(Plane target not None, dict references, const Row[::1] rows, c
     """
     if halves.shape[0] != rows.shape[0]:
         raise ValueError("Each row needs a mark.")
+    fill_windows()
     totals = np.zeros((2, target.height, target.width), np.int64)
     cdef int64_t[:, ::1] sums = totals[0], weights = totals[1]
     cdef int shift_x = shift[0], shift_y = shift[1], ref, x, y, w, h, left, top, cols, lines, line, col, down, weight
@@ -114,11 +126,13 @@ def overlap_plane(Plane target not None, dict references, const Row[::1] rows, c
 
 cdef inline Area moved(Plane reference, Interpolator interpolator, const Row *row, int x, int y, int w, int h,
                        int shift_x, int shift_y, Buffer *buffer) noexcept nogil:
+    cdef int dx = <int>(16 * row.dx) >> shift_x, dy = <int>(16 * row.dy) >> shift_y
+    cdef int left = x + (dx >> 4), top = y + (dy >> 4)
+    if not (dx | dy) & 15 and 0 <= left <= reference.width - w and 0 <= top <= reference.height - h:
+        return Area(address(reference, left, top), reference.stride)
     if interpolator is not None:
         return interpolator.predict(8 * x + <int>(8 * row.dx), 8 * y + <int>(8 * row.dy), w, h, buffer)
-    return chroma_block(
-        reference, 16 * x + (<int>(16 * row.dx) >> shift_x), 16 * y + (<int>(16 * row.dy) >> shift_y), w, h, buffer
-    )
+    return chroma_block(reference, 16 * x + dx, 16 * y + dy, w, h, buffer)
 
 
 cdef int refuse(const Row *row) except -1 with gil:
@@ -128,8 +142,9 @@ cdef int refuse(const Row *row) except -1 with gil:
     )
 
 
-cdef inline int64_t band_error(Plane a, Plane b, int top, int bottom) noexcept nogil:
-    return a.kernels.ssd(address(a, 0, top), a.stride, address(b, 0, top), b.stride, a.width, bottom - top)
+cdef inline int64_t band_error(Plane a, Plane b, int top, int bottom, int lifted) noexcept nogil:
+    """The lines of `b` lie `lifted` further up."""
+    return a.kernels.ssd(address(a, 0, top), a.stride, address(b, 0, top - lifted), b.stride, a.width, bottom - top)
 
 
 cdef inline bint is_sound(const Row *row, int width, int height, double far) noexcept nogil:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from motiontool.analysis.estimator import Estimator, FlowMaker, Step
-from motiontool.analysis.outputs import DEFAULT_OUTPUTS, OUTPUTS, Run, Writer
+from motiontool.analysis.outputs import DEFAULT_OUTPUTS, OUTPUTS, OUTPUTS_OF_PREDICTIONS, Run, Writer
 from motiontool.analysis.pipeline import FrameResult, checked_steps, require_length, result_of
 from motiontool.analysis.sources import open_fields
 from motiontool.analysis.stages import consume_in_background, side_by_side, width_for
@@ -53,6 +53,11 @@ def run_estimate(
             printer = OUTPUTS[echo[0]](Run(sequence, source, lambda _: echo[1], finishers, stack))
             writers.append(_until_closed(printer) if results else printer)
 
+        written = {*(write if results else ()), *(echo[:1] if echo else ())}
+
+        def measured(step: Step) -> tuple[Step, FrameResult | None]:
+            return step, result_of(step, keeps_prediction=bool(written & OUTPUTS_OF_PREDICTIONS))
+
         def record(outcome: tuple[Step, FrameResult | None]) -> None:
             step, result = outcome
             summary.add(step.frame, result)
@@ -63,9 +68,9 @@ def run_estimate(
         steps = stack.enter_context(closing(checked_steps(sequence, source, threads)))
         frame_bytes = sequence.info.format.frame_bytes(*sequence.size)
         width = width_for(threads, sequence.size[0] * sequence.size[1], 2 * frame_bytes)
-        outcomes: Iterable[tuple[Step, FrameResult | None]] = map(_outcome, steps)
+        outcomes: Iterable[tuple[Step, FrameResult | None]] = map(measured, steps)
         if width > 1:
-            outcomes = stack.enter_context(closing(side_by_side(_outcome, steps, (width + 1) // 2)))
+            outcomes = stack.enter_context(closing(side_by_side(measured, steps, (width + 1) // 2)))
         # A thread that waits on a full pipe could not be stopped by Ctrl-C.
         if width > 1 and not echo:
             consume_in_background(outcomes, record)
@@ -78,10 +83,6 @@ def run_estimate(
         if results:
             results.commit(figures)
         return figures
-
-
-def _outcome(step: Step) -> tuple[Step, FrameResult | None]:
-    return step, result_of(step)
 
 
 def _until_closed(printer: Writer) -> Writer:

@@ -37,11 +37,13 @@ def estimate(
     from `current`, as in {-1: previous, 1: following}. `algorithm` is a SPEC, such as "arps:zmp=1". `depth`
     says how many bits of a uint16 are in use, which scales thresholds and clips interpolation.
     """
-    estimator = Estimator(parse_spec(algorithm, options), threads)
-    frame, references = (
-        to_frame(current, "current", depth),
-        references_of(reference, -estimator.settings.distance, depth),
-    )
+    spec = parse_spec(algorithm, options)
+    frame = to_frame(current, "current", depth)
+    references = references_of(reference, -spec.settings.distance, depth)
+    if spec.settings.subpel_cost and len(references) > spec.settings.refs:  # It prices the choice among them.
+        spec = spec._replace(settings=spec.settings._replace(refs=len(references)))
+        spec.settings.check()
+    estimator = Estimator(spec, threads)
     if not isinstance(current, Frame):  # Arrays have no numbers, so the earliest counts as frame 0.
         frame = dataclasses.replace(frame, index=-min(0, *references))
         references = {ref: dataclasses.replace(item, index=frame.index + ref) for ref, item in references.items()}

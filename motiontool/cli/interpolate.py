@@ -37,7 +37,7 @@ SHOWN_DEFAULTS = true_motion_options("", 0, 0) | {
 @click.option("--measure", is_flag=True, help="Write nothing: drop every second frame, rebuild it, and give the PSNR.")
 @shared.algorithm_option(DEFAULT_SEARCH)
 @shared.print_option("table", "json", "frames")
-@shared.search_options(without=("distance", "refs", "bipred", "obmc"), defaults=SHOWN_DEFAULTS)
+@shared.search_options(without=("distance", "refs", "bipred", "obmc", "preset"), defaults=SHOWN_DEFAULTS)
 @shared.input_options
 @shared.threads_option
 @shared.plugin_option

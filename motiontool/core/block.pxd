@@ -6,8 +6,8 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t
 
 from motiontool.core.grid cimport MACROBLOCK, MEDIAN, Cell, Span
 from motiontool.core.kernels cimport (
-    MT_DENSE_REACH, mt_cost_of, mt_kernels, mt_key, mt_neighbours, mt_offset, mt_outcome, mt_pack_fn, mt_pattern,
-    mt_pattern_fn, mt_rate, mt_shape_kernels, mt_tag_of, mt_visit, mt_window,
+    MT_DENSE_REACH, MT_LARGEST_PATTERN, mt_cost_of, mt_kernels, mt_key, mt_neighbours, mt_offset, mt_outcome,
+    mt_pack_fn, mt_pattern, mt_pattern_fn, mt_rate, mt_shape_kernels, mt_tag_of, mt_visit, mt_window,
 )
 from motiontool.core.measure cimport expected_cost
 from motiontool.core.pair cimport ONLY_REFERENCE, Motion, Pair
@@ -209,9 +209,13 @@ cdef class Block:
         return True
 
     cdef inline void consider(self, int dx, int dy) noexcept nogil:
-        """Adds a predictor to the set that `probe_considered` will probe. A set holds up to MT_LARGEST_PATTERN."""
+        """Adds a position to the set that `probe_considered` will probe."""
+        if self.best_is(dx, dy):
+            return
         self.considered.offsets[self.considered.count] = mt_offset(dx, dy)
-        self.considered.count += not self.best_is(dx, dy)
+        self.considered.count += 1
+        if self.considered.count == MT_LARGEST_PATTERN:
+            self.probe_considered()
 
     cdef inline void probe_considered(self) noexcept nogil:
         """Probes that set in order, and keeps track of the second best."""

@@ -8,7 +8,7 @@ from libc.string cimport memset
 
 from motiontool.core.grid cimport component_bits
 from motiontool.core.kernels cimport (
-    MT_CROSSINGS, MT_LARGEST_PATTERN, MT_MAX_BLOCK, mt_candidate, mt_complete_pattern, mt_key,
+    MT_CROSSINGS, MT_MAX_BLOCK, mt_candidate, mt_complete_pattern, mt_key,
     mt_prefetch, mt_ranking, mt_shape_of,
 )
 from motiontool.core.measure cimport is_linear, values_in

@@ -134,6 +134,9 @@ cdef extern from "kernels.h" nogil:
         mt_mean_cost_fn sad_of_mean
         mt_batch_fn sparse_sads
         mt_filter_fn filter
+        void (*half_pixels)(
+            const mt_kernels *, uint8_t **, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int, int
+        ) noexcept nogil
         mt_average_fn average
         mt_halve_fn halve
         mt_tensor_fn tensor

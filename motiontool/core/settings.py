@@ -16,6 +16,19 @@ MAX_DISTANCE = 64
 MAX_OFFSET = 128
 FILTERS = ("h264", "avs", "bilinear")
 DEFAULT_QP = 28
+SUBPEL_COSTS = ("sad", "satd")
+# Each preset stands for settings, which those that are given override.
+PRESETS: dict[str, dict[str, Value]] = {
+    "jm": {
+        "partitions": True,
+        "refs": 4,
+        "precision": 4,
+        "subpel_cost": "satd",
+        "centre": "predictor",
+        "border": "extend",
+        "range": 16,
+    }
+}
 
 
 class Settings(NamedTuple):
@@ -73,6 +86,10 @@ class Settings(NamedTuple):
                 f"The {self.cost} cost compares bit planes, which cannot be interpolated or averaged. "
                 "Drop precision and bipred, or use another cost."
             )
+        if self.final_cost != self.cost and COSTS[self.cost].bit_planes:
+            raise InputError(
+                f"The {self.cost} cost compares bit planes, and subpel_cost needs the samples. Drop one of the two."
+            )
         if self.qp is not None and COSTS[self.cost].power == 0:
             raise InputError(
                 f"qp and partitions cannot go with the {self.cost} cost: λ weighs bits against sample errors, "
@@ -101,6 +118,8 @@ class SearchOptions(TypedDict, total=False):
     partitions: bool
     centre: str
     obmc: bool
+    subpel_cost: str | None
+    preset: str | None
 
 
 def _option(
@@ -110,7 +129,7 @@ def _option(
     bounds: tuple[float, float] | None = None,
     choices: tuple[int, ...] | tuple[str, ...] = (),
 ) -> Parameter:
-    return Parameter(name, kind, Settings._field_defaults[name], text, bounds, choices)
+    return Parameter(name, kind, Settings._field_defaults.get(name), text, bounds, choices)
 
 
 OPTIONS = {
@@ -151,5 +170,18 @@ OPTIONS = {
             choices=("zero", "predictor"),
         ),
         _option("obmc", bool, "Compensate with overlapped blocks. The vectors stay the same."),
+        _option(
+            "subpel_cost",
+            str,
+            "The cost between pixels and in the choice of parts and references. By default it is --cost.",
+            choices=SUBPEL_COSTS,
+        ),
+        _option(
+            "preset",
+            str,
+            "Search as the JM encoder does: --partitions --refs 4 --precision 4 --subpel-cost satd "
+            "--centre predictor --border extend -r 16. Options that are given override it.",
+            choices=tuple(PRESETS),
+        ),
     )
 }

@@ -9,7 +9,7 @@ from typing import Any
 
 import jinja2
 
-from motiontool.core.settings import OPTIONS
+from motiontool.core.settings import Settings
 from motiontool.reports.content import Plot, Section
 from motiontool.reports.text_table import TextTable
 
@@ -67,7 +67,9 @@ def _settings_tables(summary: dict[str, Any]) -> tuple[str, list[TextTable]]:
     if not (specs := list(summary.get("algorithms", {}).values())):
         return "", tables
     telling = [
-        name for name in OPTIONS if name in ALWAYS_SHOWN or any(spec[name] != OPTIONS[name].default for spec in specs)
+        name
+        for name, default in Settings().as_dict().items()
+        if name in ALWAYS_SHOWN or any(spec[name] != default for spec in specs)
     ]
     shared = {name: specs[0][name] for name in telling if all(spec[name] == specs[0][name] for spec in specs)}
     searches = [

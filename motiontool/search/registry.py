@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 Function = TypeVar("Function", bound=Callable[..., object])
 
 # Plug-ins may have had these as parameters before they were search options, and there they keep that meaning.
-LATER_OPTIONS = ("centre", "obmc")
+LATER_OPTIONS = ("centre", "obmc", "subpel_cost", "preset")
 RESERVED_PARAMETERS = (*OPTIONS.keys() - LATER_OPTIONS, "search_range", "b", "r")
 ENTRY_POINT_GROUP = "motiontool.searches"
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from motiontool.core.costs import COSTS
 from motiontool.core.outside import Outside
 from motiontool.core.parameter import Value
-from motiontool.core.settings import DEFAULT_QP, OPTIONS, Settings
+from motiontool.core.settings import DEFAULT_QP, OPTIONS, PRESETS, Settings
 from motiontool.errors import CombinationError, InputError, InputTypeError, suggest
 from motiontool.search import registry
 from motiontool.search.entry import STREAM, VECTORS, Entry
@@ -77,7 +77,8 @@ def _parsed(label: str, entry: Entry, options: Mapping[str, object], overrides: 
             (values if is_shared else parameters)[key] = (OPTIONS if is_shared else own)[key].parse(given)
         except InputError as error:
             raise InputError(f"{label}: {error}") from None
-    settings = Settings(**values)
+    preset = PRESETS.get(values.pop("preset", None), {})
+    settings = Settings(**{**preset, **values})
     if settings.partitions and settings.qp is None:
         settings = settings._replace(qp=DEFAULT_QP)
     settings.check()

@@ -6,7 +6,7 @@ from motiontool.search.patterns cimport small_diamond, step_hexagon, step_small_
 
 cdef int[7] AREAS, IN_MACROBLOCK, MEDIAN_STOPS, RING_STOPS, RANGE_LIMITS, SIMPLIFIED_SHIFTS
 cdef double[7] HEXAGON_ALPHAS, DIAMOND_ALPHAS
-cdef Pattern RING
+cdef Pattern RING, FIVE_BY_FIVE
 cdef int MACROBLOCK, SMALLEST, GO_ON, TO_HEXAGONS, TO_DIAMONDS
 
 cdef int shape_of(Block block) noexcept nogil

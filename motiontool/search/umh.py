@@ -30,6 +30,7 @@ RING = Pattern(
     *((-4, 2), (-4, 1), (-4, 0), (-4, -1), (-4, -2), (-2, -3), (0, -4), (2, -3)),
     *((4, -2), (4, -1), (4, 0), (4, 1), (4, 2), (2, 3), (0, 4), (-2, 3)),
 )
+FIVE_BY_FIVE = Pattern(*[(dx, dy) for dy in range(-2, 3) for dx in range(-2, 3)])
 
 
 def shape_of(block: Block) -> int:
@@ -57,11 +58,12 @@ def truncated_predictor(block: Block) -> tuple[int, int]:
 def cross(block: Block, x: int, y: int, width: int, height: int) -> None:
     """The odd offsets below `width` along the row, and below `height` along the column."""
     for offset in range(1, width, 2):
-        block.probe(x + offset, y)
-        block.probe(x - offset, y)
+        block.consider(x + offset, y)
+        block.consider(x - offset, y)
     for offset in range(1, height, 2):
-        block.probe(x, y + offset)
-        block.probe(x, y - offset)
+        block.consider(x, y + offset)
+        block.consider(x, y - offset)
+    block.probe_considered()
 
 
 def ring(block: Block, x: int, y: int, scale: int) -> None:
@@ -132,7 +134,7 @@ class MultiHexagon(Search):
             cross(block, block.dx, block.dy, reach, reach // 2)
         x, y = block.dx, block.dy
         if shape != SMALLEST and self.shortcut(block, shape) == GO_ON:
-            block.probe_area(x - 2, y - 2, x + 2, y + 2)
+            block.probe_pattern(FIVE_BY_FIVE, x, y, 1)
         shortcut = self.shortcut(block, shape)
         for scale in range(1, reach // 4 + 1 if shortcut == GO_ON and shape != SMALLEST else 0):
             ring(block, x, y, scale)

@@ -18,7 +18,8 @@ cdef enum:
 
 cdef enum:
     SPARE_SIDE = MT_MAX_BLOCK + 5
-    BAND = 24
+    TAPS_BEFORE = 2
+    TAPS_AFTER = 3
 
 # Taps at offsets -2 to 3, and log2 of their sum. AVS has a row for each quarter.
 cdef int[6] H264_TAPS = [1, -5, 20, 20, -5, 1]
@@ -51,16 +52,15 @@ cdef class Interpolator:
             across, down = toward_nearest(2, x, y)
             self.quarters.sources[place][0] = stored_at(self, x - across, y - down).data
             self.quarters.sources[place][1] = stored_at(self, x + across, y + down).data
+        # The taps of the outermost samples reach past the margin, so those go in strips whose edges repeat.
+        cdef int left = min(-margin + TAPS_BEFORE, right), top = min(-margin + TAPS_BEFORE, bottom)
+        cdef int w = max(right - TAPS_AFTER - left, 0), h = max(bottom - TAPS_AFTER - top, 0)
         with nogil:
-            # Low bands keep the reading and the writing close to the order of memory.
-            for y from -margin <= y < bottom by BAND:
-                for x from -margin <= x < right by MT_MAX_BLOCK:
-                    for phase in range(1, 4):
-                        target = stored_at(self, 8 * x + 4 * (phase & 1), 8 * y + 2 * (phase & 2))
-                        self.filtered(
-                            8 * x + 4 * (phase & 1), 8 * y + 2 * (phase & 2), min(MT_MAX_BLOCK, right - x),
-                            min(BAND, bottom - y), <uint8_t *>target.data, target.stride,
-                        )
+            store_halves(self, left, top, w, h)
+            store_rim(self, -margin, -margin, right, top)
+            store_rim(self, -margin, top + h, right, bottom)
+            store_rim(self, -margin, top, left, top + h)
+            store_rim(self, left + w, top, right, top + h)
 
     cdef Area predict(self, int x, int y, int w, int h, Buffer *buffer) noexcept nogil:
         """The w×h samples from (x, y), in `buffer` unless they stand somewhere already."""
@@ -143,6 +143,34 @@ cdef class Interpolator:
                     block.fine_dx, block.fine_dy = motion.fine_dx, motion.fine_dy
                     self.measure(block)
                     motion.distortion = block.fine_distortion
+
+
+cdef void store_halves(Interpolator self, int x, int y, int w, int h) noexcept nogil:
+    """For an area whose taps all lie within the plane."""
+    cdef uint8_t *targets[3]
+    if w == 0 or h == 0:
+        return
+    for phase in range(1, 4):
+        targets[phase - 1] = <uint8_t *>stored_half(self, phase, x, y).data
+    source = stored_half(self, 0, x, y)
+    kernels = self.plane.kernels
+    kernels.half_pixels(kernels, targets, source.stride, source.data, source.stride, w, h, self.plane.depth)
+
+
+cdef void store_rim(Interpolator self, int left, int top, int right, int bottom) noexcept nogil:
+    cdef int x, y, phase
+    for y from top <= y < bottom by MT_MAX_BLOCK:
+        for x from left <= x < right by MT_MAX_BLOCK:
+            for phase in range(1, 4):
+                target = stored_half(self, phase, x, y)
+                self.filtered(
+                    8 * x + 4 * (phase & 1), 8 * y + 2 * (phase & 2), min(MT_MAX_BLOCK, right - x),
+                    min(MT_MAX_BLOCK, bottom - y), <uint8_t *>target.data, target.stride,
+                )
+
+
+cdef inline Area stored_half(Interpolator self, int phase, int x, int y) noexcept nogil:
+    return stored_at(self, 8 * x + 4 * (phase & 1), 8 * y + 2 * (phase & 2))
 
 
 cdef inline (int, int) toward_nearest(int step, int x, int y) noexcept nogil:

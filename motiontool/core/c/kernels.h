@@ -62,6 +62,11 @@ typedef struct {
 typedef void (*mt_filter_fn)(uint8_t *dst, ptrdiff_t dst_stride, const uint8_t *src, ptrdiff_t src_stride, int w,
                              int h, const mt_filter *filter, int peak);
 
+/* H.264's half pixels of an area of any size: to the right, below, and both. It reads as mt_filter_fn does. */
+struct mt_kernels;
+typedef void (*mt_halves_fn)(const struct mt_kernels *kernels, uint8_t *const *dst, ptrdiff_t dst_stride,
+                             const uint8_t *src, ptrdiff_t src_stride, int w, int h, int depth);
+
 /* (a + b + 1) >> 1. `dst` may be `a`. */
 typedef void (*mt_average_fn)(uint8_t *dst, ptrdiff_t dst_stride, const uint8_t *a, ptrdiff_t a_stride,
                               const uint8_t *b, ptrdiff_t b_stride, int w, int h);
@@ -134,6 +139,7 @@ typedef struct mt_kernels {
     mt_count_fn mismatches; /* They differ by more than the level. */
     mt_count_fn crossings;  /* Only one of the two is at least the level. */
     mt_filter_fn filter;
+    mt_halves_fn half_pixels;
     mt_average_fn average;
     mt_halve_fn halve;
     mt_tensor_fn tensor;

@@ -211,6 +211,21 @@ static ptrdiff_t find_c(const uint32_t *values, ptrdiff_t count, uint32_t value)
     return index;
 }
 
+/* By the table's own filter, in tiles. Low ones keep the reading and the writing close to the order of memory. */
+void mt_half_pixels_c(HALVES_PARAMS) {
+    enum { BAND = 24 };
+    ptrdiff_t bytes = depth == 8 ? 1 : 2;
+    for (int y = 0; y < h; y += BAND)
+        for (int x = 0; x < w; x += MT_MAX_BLOCK)
+            for (int phase = 1; phase < 4; phase++) {
+                mt_filter taps = {{1, -5, 20, 20, -5, 1}, {1, -5, 20, 20, -5, 1}, phase & 1, phase >> 1, 1, 0, 0, 0, 0};
+                taps.shift = 5 * (taps.has_across + taps.has_down);
+                int cols = w - x < MT_MAX_BLOCK ? w - x : MT_MAX_BLOCK, rows = h - y < BAND ? h - y : BAND;
+                kernels->filter(dst[phase - 1] + y * dst_stride + x * bytes, dst_stride,
+                                src + y * src_stride + x * bytes, src_stride, cols, rows, &taps, (1 << depth) - 1);
+            }
+}
+
 /* With constant sides, each row is one move. */
 MT_INLINE void pack(const mt_window *window, const uint8_t *area, ptrdiff_t stride, int w, int h) {
     uint8_t *block = window->block;
@@ -285,6 +300,7 @@ void mt_fill_portable(mt_kernels *kernels, int depth) {
     kernels->mismatches = narrow ? mt_mismatches_8_c : mismatches_16_c;
     kernels->crossings = narrow ? crossings_8_c : crossings_16_c;
     kernels->filter = narrow ? filter_8_c : filter_16_c;
+    kernels->half_pixels = mt_half_pixels_c;
     kernels->average = narrow ? mt_average_8_c : mt_average_16_c;
     kernels->halve = narrow ? mt_halve_8_c : mt_halve_16_c;
     kernels->tensor = narrow ? mt_tensor_8_c : mt_tensor_16_c;

@@ -8,11 +8,9 @@
 #if defined(__GNUC__)
 #define PRAGMA(text) _Pragma(#text)
 #define UNROLL(times) PRAGMA(GCC unroll times)
-#define IS_CONSTANT(value) __builtin_constant_p(value)
 #define IN_REGISTER(value) __asm__("" : "+r"(value)) /* Pins a value where it stands. */
 #else
 #define UNROLL(times)
-#define IS_CONSTANT(value) 0
 #define IN_REGISTER(value)
 #endif
 
@@ -39,6 +37,10 @@ MT_INLINE void set_sample(uint8_t *row, ptrdiff_t x, int value, int bytes) {
 #define BATCH_ARGS block, origin, stride, w, h, candidates, count
 #define FILTER_PARAMS uint8_t *dst, ptrdiff_t dst_stride, const uint8_t *src, ptrdiff_t src_stride, int w, int h
 #define FILTER_ARGS dst, dst_stride, src, src_stride, w, h
+#define HALVES_PARAMS                                                                                           \
+    const mt_kernels *kernels, uint8_t *const *dst, ptrdiff_t dst_stride, const uint8_t *src, ptrdiff_t src_stride, \
+        int w, int h, int depth
+#define HALVES_ARGS kernels, dst, dst_stride, src, src_stride, w, h, depth
 #define RATE_PARAMS const uint32_t *across, const uint32_t *down, int cols, int rows
 #define RATE_ARGS across, down, cols, rows
 #define CELL_PARAMS                                                                                         \
@@ -89,6 +91,7 @@ void mt_tensor_16_c(const uint8_t *src, ptrdiff_t stride, int w, int h, int64_t 
 void mt_gradient_change_8_c(COST_PARAMS, int64_t *sums);
 void mt_bilinear_8_c(FILTER_PARAMS, int fx, int fy);
 void mt_bilinear_16_c(FILTER_PARAMS, int fx, int fy);
+void mt_half_pixels_c(HALVES_PARAMS);
 uint32_t mt_add_rates_c(uint32_t *totals, const uint32_t *costs, RATE_PARAMS);
 void mt_rate_plane_c(uint16_t *rates, ptrdiff_t pitch, RATE_PARAMS);
 

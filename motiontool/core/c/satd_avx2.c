@@ -79,10 +79,12 @@ MT_INLINE AVX2 __m256i strip(source own, source other, int w, int h, int bytes) 
     return bytes == 1 ? _mm256_and_si256(sum, _mm256_set1_epi32(0xffff)) : sum;
 }
 
+MT_INLINE AVX2 __m256i satd_terms(source own, source other, int w, int h) { return strip(own, other, w, h, 1); }
 MT_INLINE AVX2 int64_t satd_8(COMPARE_PARAMS) { return wide_sum_i32(strip(own, other, w, h, 1)); }
 MT_INLINE AVX2 int64_t satd_12(COMPARE_PARAMS) { return wide_sum_i32(strip(own, other, w, h, 2)); }
 
 DEFINE_SHAPES(satd_8_avx2, AVX2, satd_8, 1);
+DEFINE_SMALL_NEIGHBOURS(use_satd_lanes, satd_terms, 0)
 DEFINE_SHAPES(satd_12_avx2, AVX2, satd_12, 2);
 
 MT_INLINE AVX2 int64_t satd_of_areas(COST_PARAMS, int bytes) {
@@ -113,5 +115,6 @@ void mt_fill_satd_avx2(mt_kernels *kernels, int depth) {
     if (depth > 12) return;
     kernels->satd = depth == 8 ? mt_satd_8_avx2 : mt_satd_12_avx2;
     fill_shapes(kernels, MT_SATD, depth == 8 ? satd_8_avx2 : satd_12_avx2);
+    if (depth == 8) use_satd_lanes(kernels->shapes[MT_SATD]);
 }
 #endif

@@ -103,36 +103,34 @@ MT_INLINE void rank_pattern(RANK_PARAMS, SHAPE_PARAMS) {
 /* A position between the pixels, as its neighbours see it. */
 typedef struct {
     const uint8_t *const (*sources)[2];
-    const uint8_t *bits_across, *bits_down;
     ptrdiff_t corner, stride;
 } fine_centre;
 
 /* `step` is in quarters. */
-MT_INLINE int64_t neighbour_cost(const mt_window *window, fine_centre centre, ptrdiff_t index, int step, SHAPE_PARAMS) {
+MT_INLINE source neighbour_of(fine_centre centre, ptrdiff_t index, int step) {
     ptrdiff_t right = step * mt_neighbours[index].dx, down = step * mt_neighbours[index].dy;
     const uint8_t *const *sources = centre.sources[down * MT_QUARTERS_ACROSS + right];
     const uint8_t *first = sources[0] + centre.corner, *second = sources[1] + centre.corner;
-    source candidate = step == 1 ? averaged(first, second, centre.stride) : strided(first, centre.stride);
-    int64_t bits = centre.bits_across[2 * right] + centre.bits_down[2 * down];
-    return distortion(window, candidate, SHAPE_ARGS) + (window->fine_weight * bits >> MT_WEIGHT_BITS);
+    return step == 1 ? averaged(first, second, centre.stride) : strided(first, centre.stride);
 }
 
-MT_INLINE int64_t probe_neighbours(NEIGHBOURS_PARAMS, int step, SHAPE_PARAMS) {
+MT_INLINE fine_centre fine_centre_of(NEIGHBOURS_PARAMS, int bytes) {
     ptrdiff_t row = (y >> 1 & 3) + MT_QUARTERS_BEFORE, col = (x >> 1 & 3) + MT_QUARTERS_BEFORE;
-    fine_centre centre = {
+    return (fine_centre){
         .sources = quarters->sources + row * MT_QUARTERS_ACROSS + col,
-        .bits_across = window->bits_across + x,
-        .bits_down = window->bits_down + y,
         .corner = (window->y + (y >> 3)) * quarters->stride + (window->x + (x >> 3)) * bytes,
         .stride = quarters->stride,
     };
+}
+
+MT_INLINE int64_t probe_neighbours(NEIGHBOURS_PARAMS, int step, SHAPE_PARAMS) {
+    fine_centre centre = fine_centre_of(NEIGHBOURS_ARGS, bytes);
     int64_t least = INT64_MAX;
-    if (IS_CONSTANT(w) && bytes == 1 && w * h <= 64) { /* Here the loop would take longer than the comparisons. */
-        UNROLL(8)
-        for (int i = 0; i < 8; i++) least = lesser_key(least, neighbour_cost(window, centre, i, step, SHAPE_ARGS), i);
-    } else {
-        UNROLL(1)
-        for (int i = 0; i < 8; i++) least = lesser_key(least, neighbour_cost(window, centre, i, step, SHAPE_ARGS), i);
+    UNROLL(1)
+    for (int i = 0; i < 8; i++) {
+        mt_offset offset = mt_neighbours[i];
+        int64_t cost = mt_rate(window, window->fine_weight, x + 2 * step * offset.dx, y + 2 * step * offset.dy);
+        least = lesser_key(least, cost + distortion(window, neighbour_of(centre, i, step), SHAPE_ARGS), i);
     }
     return least;
 }

@@ -10,12 +10,15 @@ MT_INLINE AVX2 __m128i inserted4x4(const uint8_t *p, ptrdiff_t stride) {
     return _mm_insert_epi32(_mm_insert_epi32(_mm_insert_epi32(load4(p), rows[1], 1), rows[2], 2), rows[3], 3);
 }
 
-MT_INLINE AVX2 int64_t sad_8(COMPARE_PARAMS) {
-    if (w * h == 16) {
-        __m128i samples = inserted4x4(other.data, other.stride);
-        if (other.layout == AVERAGED) samples = _mm_avg_epu8(samples, inserted4x4(other.second, other.stride));
-        return sum_64(_mm_sad_epu8(samples, load16(own.data)));
-    }
+MT_INLINE AVX2 __m128i sad_4x4(source own, source other) {
+    __m128i samples = inserted4x4(other.data, other.stride);
+    if (other.layout == AVERAGED) samples = _mm_avg_epu8(samples, inserted4x4(other.second, other.stride));
+    return _mm_sad_epu8(samples, load16(own.data));
+}
+
+/* Four 64-bit terms. */
+MT_INLINE AVX2 __m256i sad_terms(source own, source other, int w, int h) {
+    if (w * h == 16) return _mm256_zextsi128_si256(sad_4x4(own, other));
     __m256i sum = _mm256_setzero_si256();
     for (int y = 0, rows = w == 4 ? 8 : 4; y < h; y += rows) {
         if (y > 0) {
@@ -30,7 +33,11 @@ MT_INLINE AVX2 int64_t sad_8(COMPARE_PARAMS) {
         sum = y > 0 ? _mm256_add_epi32(sum, next) : next;
         IN_VECTOR(sum);
     }
-    return wide_sum_64(sum);
+    return sum;
+}
+
+MT_INLINE AVX2 int64_t sad_8(COMPARE_PARAMS) {
+    return w * h == 16 ? sum_64(sad_4x4(own, other)) : wide_sum_64(sad_terms(own, other, w, h));
 }
 
 /* Sums a function of sixteen samples of each area, which gives eight 32-bit lanes or sixteen 16-bit ones. */
@@ -78,6 +85,7 @@ MT_INLINE AVX2 int64_t ssd_8(COMPARE_PARAMS) { return wide_sum_i32(sum_of_terms(
 MT_INLINE AVX2 int64_t ssd_12(COMPARE_PARAMS) { return wide_sum_u32(sum_of_terms(own, other, w, h, squares_12, 4)); }
 
 DEFINE_SHAPES(sad_8_avx2, AVX2, sad_8, 1);
+DEFINE_SMALL_NEIGHBOURS(use_sad_lanes, sad_terms, 1)
 DEFINE_SHAPES(sad_12_avx2, AVX2, sad_12, 2);
 DEFINE_SHAPES(sad_16_avx2, AVX2, sad_16, 2);
 DEFINE_SHAPES(ssd_8_avx2, AVX2, ssd_8, 1);
@@ -96,6 +104,7 @@ AVX2 int64_t mt_ssd_16x16_8_avx2(COST_PARAMS) { return ssd_8(NULL, packed(a, 16)
 void mt_fill_shapes_avx2(mt_kernels *kernels, int depth) {
     if (depth == 8) {
         fill_shapes(kernels, MT_SAD, sad_8_avx2);
+        use_sad_lanes(kernels->shapes[MT_SAD]);
         kernels->shapes[MT_SAD][MT_4X4].plain_pattern = dense_pattern_4x4;
         fill_shapes(kernels, MT_SSD, ssd_8_avx2);
     } else if (depth <= 12) {

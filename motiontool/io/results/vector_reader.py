@@ -143,6 +143,10 @@ class VectorFile:
             return {}
         if self.format == "flo" and stored.get("partitions"):
             stored = stored | {"block": 4}
+        if stored.get("subpel_cost"):  # The rows' costs are then not those of the whole-pixel search.
+            with suppress(TypeError):
+                searched = Settings(**{name: stored[name] for name in Settings._fields if name in stored})
+                stored = stored | {"cost": searched.final_cost}
         for name in RECORDED_SETTINGS:
             with suppress(InputError, KeyError):
                 if name not in self._request.chosen and stored[name]:
