@@ -108,7 +108,8 @@ static void compare_shape(const mt_kernels *tables, int depth, const uint8_t *ot
             COMPARE("distortion", shape_for(&window, k, cost)->distortion(&window, other, STRIDE));
             COMPARE("mean_distortion", shape_for(&window, k, cost)->mean_distortion(&window, other, area, STRIDE));
             COMPARE("pattern", probe_cross(shape_for(&window, k, cost)->pattern, &window, step, out));
-            COMPARE("plain_pattern", probe_plainly(shape_for(&window, k, cost), &window, has_rate ? &diamond : &cross, out));
+            const mt_pattern *pattern = has_rate ? &diamond : &cross;
+            COMPARE("plain_pattern", probe_plainly(shape_for(&window, k, cost), &window, pattern, out));
             COMPARE("rank", rank_cross(shape_for(&window, k, cost), &window, step, out));
             COMPARE("halves", probe_neighbours(shape_for(&window, k, cost)->halves, &window, -8, 16));
             COMPARE("quarters", probe_neighbours(shape_for(&window, k, cost)->quarters, &window, -4, 8));

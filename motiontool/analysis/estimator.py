@@ -121,9 +121,9 @@ class Estimator:
 
     def _prepared(self, references: Mapping[int, Frame]) -> Ready:
         """A frame that was a reference of the last one too is not prepared again."""
-        started = time.perf_counter()
         if not self._prepares:
             return Ready({}, 0)
+        started = time.perf_counter()
         known = {frame: found for frame in references.values() if (found := self._interpolators.get(frame))}
         for frame in references.values():
             if frame not in known:

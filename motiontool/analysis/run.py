@@ -65,9 +65,10 @@ def run_estimate(
                 writer(step, result)
             on_frame()
 
-        steps = stack.enter_context(closing(checked_steps(sequence, source, threads)))
+        stage_threads = _threads_for_stages(spec, threads)
+        steps = stack.enter_context(closing(checked_steps(sequence, source, stage_threads)))
         frame_bytes = sequence.info.format.frame_bytes(*sequence.size)
-        width = width_for(threads, sequence.size[0] * sequence.size[1], 2 * frame_bytes)
+        width = width_for(stage_threads, sequence.size[0] * sequence.size[1], 2 * frame_bytes)
         outcomes: Iterable[tuple[Step, FrameResult | None]] = map(measured, steps)
         if width > 1:
             outcomes = stack.enter_context(closing(side_by_side(measured, steps, (width + 1) // 2)))
@@ -83,6 +84,12 @@ def run_estimate(
         if results:
             results.commit(figures)
         return figures
+
+
+def _threads_for_stages(spec: Spec, threads: int) -> int:
+    """Searches that run side by side fill two cores, and further threads would only push frames out of the caches."""
+    fills_cores = threads <= 2 and not (spec.entry.remembers or spec.outside)
+    return 1 if fills_cores else threads
 
 
 def _until_closed(printer: Writer) -> Writer:

@@ -329,8 +329,10 @@ cdef class Block:
     cdef bint probe_window(self) noexcept nogil:
         """Probes every position without a visit to each, if that can be done."""
         cdef mt_candidate least
-        cdef int dx = (self.predicted_dx + 4) >> 3, dy = (self.predicted_dy + 4) >> 3
-        cdef mt_offset predicted = mt_offset(min(max(dx, self.min_dx), self.max_dx), min(max(dy, self.min_dy), self.max_dy))
+        cdef mt_offset predicted = mt_offset(
+            min(max((self.predicted_dx + 4) >> 3, self.min_dx), self.max_dx),
+            min(max((self.predicted_dy + 4) >> 3, self.min_dy), self.max_dy),
+        )
         if not self.surfaces.find_least(&self.window, self.legal, predicted, &least):
             return False
         if least.cost < self.cost:

@@ -85,7 +85,9 @@ cdef extern from "kernels.h" nogil:
         int64_t (*distortion)(const mt_window *, const uint8_t *, ptrdiff_t) noexcept nogil
         int64_t (*mean_distortion)(const mt_window *, const uint8_t *, const uint8_t *, ptrdiff_t) noexcept nogil
         mt_pattern_fn pattern, plain_pattern
-        void (*rank)(const mt_window *, const mt_pattern *, ptrdiff_t, ptrdiff_t, ptrdiff_t, mt_ranking *) noexcept nogil
+        void (*rank)(
+            const mt_window *, const mt_pattern *, ptrdiff_t, ptrdiff_t, ptrdiff_t, mt_ranking *
+        ) noexcept nogil
         mt_neighbours_fn halves, quarters
 
     ctypedef struct mt_filter:

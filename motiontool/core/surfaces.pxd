@@ -40,7 +40,9 @@ cdef class SharedSums:
     cdef int floors[CELLS]  # No value of that surface is lower.
 
     cdef void measure_cells(self, int x, int y, int centre_dx, int centre_dy) noexcept nogil
-    cdef bint find_least(self, const mt_window *window, Bounds bounds, mt_offset predicted, mt_candidate *least) noexcept nogil
+    cdef bint find_least(
+        self, const mt_window *window, Bounds bounds, mt_offset predicted, mt_candidate *least
+    ) noexcept nogil
     cdef const uint16_t *rates_for(self, const mt_window *window, Bounds bounds) noexcept nogil
 
 
@@ -54,7 +56,9 @@ cdef class Surfaces:
 
     cdef bint can_measure(self, const mt_window *window) noexcept nogil
     cdef uint32_t measure(self, const mt_window *window, Bounds bounds) noexcept nogil
-    cdef bint find_least(self, const mt_window *window, Bounds bounds, mt_offset predicted, mt_candidate *least) noexcept nogil
+    cdef bint find_least(
+        self, const mt_window *window, Bounds bounds, mt_offset predicted, mt_candidate *least
+    ) noexcept nogil
 
 
 cdef inline int cols_of(Bounds bounds) noexcept nogil:

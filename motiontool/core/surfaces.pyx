@@ -57,7 +57,9 @@ cdef class Surfaces:
             cols_of(bounds), rows_of(bounds), self.distortions, self.scratch,
         )
 
-    cdef bint find_least(self, const mt_window *window, Bounds bounds, mt_offset predicted, mt_candidate *least) noexcept nogil:
+    cdef bint find_least(
+        self, const mt_window *window, Bounds bounds, mt_offset predicted, mt_candidate *least
+    ) noexcept nogil:
         """The first position of the least cost, rate included. Fails where the numbers outgrow the kernels.
 
         `predicted` is the position whose rate is lowest.
@@ -100,7 +102,8 @@ cdef class SharedSums:
         self.reach = pair.search_range + (SLACK if pair.follows_predictor else 0)
         self.span = 2 * self.reach + 1
         self.pitch = rounded_up(self.span * self.span + MT_CELL_SPILL, MT_TOTAL_LANES)
-        self.samples_stride = rounded_up((self.span + MACROBLOCK + MT_CELL_SPILL) * pair.source.sample_bytes, CACHE_LINE)
+        cdef size_t row_bytes = (self.span + MACROBLOCK + MT_CELL_SPILL) * pair.source.sample_bytes
+        self.samples_stride = rounded_up(row_bytes, CACHE_LINE)
         cdef size_t plane_bytes = (CELLS + RATE_PLANES + 1) * self.pitch * sizeof(uint16_t)
         self.store = <uint8_t *>calloc(CACHE_LINE + plane_bytes + (self.span + MACROBLOCK) * self.samples_stride, 1)
         if self.store == NULL:
@@ -113,7 +116,9 @@ cdef class SharedSums:
     def __dealloc__(self):
         free(self.store)
 
-    cdef bint find_least(self, const mt_window *window, Bounds bounds, mt_offset predicted, mt_candidate *least) noexcept nogil:
+    cdef bint find_least(
+        self, const mt_window *window, Bounds bounds, mt_offset predicted, mt_candidate *least
+    ) noexcept nogil:
         """As that of `Surfaces`. It serves only parts that consist of whole cells, and whose window it covers."""
         cdef const uint16_t *planes[CELLS]
         cdef int x = window.x & -MACROBLOCK, y = window.y & -MACROBLOCK
@@ -156,10 +161,12 @@ cdef class SharedSums:
         cdef uint16_t spare[MACROBLOCK * MACROBLOCK]
         cdef int size = self.pair.source.sample_bytes, side = self.span + MACROBLOCK - 1, col, row
         self.x, self.y = x, y
-        self.area = Bounds(centre_dx - self.reach, centre_dy - self.reach, centre_dx + self.reach, centre_dy + self.reach)
+        self.area.left, self.area.right = centre_dx - self.reach, centre_dx + self.reach
+        self.area.top, self.area.bottom = centre_dy - self.reach, centre_dy + self.reach
 
         # The kernel reads past the rows' ends, so it gets a copy with room for that.
-        other = self.pair.target.fetch(x + self.area.left, y + self.area.top, side, side, self.samples, self.samples_stride)
+        left, top = x + self.area.left, y + self.area.top
+        other = self.pair.target.fetch(left, top, side, side, self.samples, self.samples_stride)
         if other.data != self.samples:
             copy_area(self.samples, self.samples_stride, other, side * size, side)
         own = self.pair.source.fetch(x, y, MACROBLOCK, MACROBLOCK, <uint8_t *>spare, MACROBLOCK * size)
@@ -203,8 +210,10 @@ cdef inline int64_t rate_at(const mt_window *window, int dx, int dy) noexcept no
     return mt_rate(window, window.weight, 8 * dx, 8 * dy)
 
 
-cdef inline Bounds rows_within(const mt_window *window, Bounds bounds, mt_offset predicted, int64_t allowance) noexcept nogil:
-    """Leaves out rows whose rates exceed the allowance. Rates rise each time the distance from the predictor doubles."""
+cdef inline Bounds rows_within(
+    const mt_window *window, Bounds bounds, mt_offset predicted, int64_t allowance
+) noexcept nogil:
+    """Leaves out rows whose rates exceed the allowance. Rates rise as the distance from the predictor doubles."""
     cdef bint is_above_dear, is_below_dear
     cdef int reach = 0, top = predicted.dy, bottom = predicted.dy
     while top > bounds.top or bottom < bounds.bottom:
@@ -232,7 +241,10 @@ cdef inline int cell_of(unsigned int pixels) noexcept nogil:
 
 
 cdef inline bint contains(Bounds outer, Bounds inner) noexcept nogil:
-    return outer.left <= inner.left and outer.top <= inner.top and inner.right <= outer.right and inner.bottom <= outer.bottom
+    return (
+        outer.left <= inner.left and inner.right <= outer.right
+        and outer.top <= inner.top and inner.bottom <= outer.bottom
+    )
 
 
 cdef inline size_t rounded_up(size_t value, size_t step) noexcept nogil:

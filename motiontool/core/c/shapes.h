@@ -135,25 +135,36 @@ MT_INLINE int64_t probe_neighbours(NEIGHBOURS_PARAMS, int step, SHAPE_PARAMS) {
     return least;
 }
 
+#define AREA_PARAMS const mt_window *window, const uint8_t *area, ptrdiff_t stride
+#define MEAN_PARAMS const mt_window *window, const uint8_t *first, const uint8_t *second, ptrdiff_t stride
+
 /* Defines the kernels of one shape. Their names are `name` with the endings that stand here. */
-#define DEFINE_SHAPE(name, target, compare, w, h, bytes)                                                                       \
-    static target int64_t name##_distortion(const mt_window *window, const uint8_t *area, ptrdiff_t stride) { \
-        return distortion(window, strided(area, stride), compare, w, h, bytes);                                        \
-    }                                                                                                         \
-    static target int64_t name##_mean_distortion(const mt_window *window, const uint8_t *first,               \
-                                                 const uint8_t *second, ptrdiff_t stride) {                   \
-        return distortion(window, averaged(first, second, stride), compare, w, h, bytes);                              \
-    }                                                                                                         \
-    static target mt_outcome name##_pattern(PATTERN_PARAMS) { return probe_pattern(PATTERN_ARGS, 1, compare, w, h, bytes); } \
-    static target mt_outcome name##_plain_pattern(PATTERN_PARAMS) {                                           \
-        return probe_pattern(window, pattern, x, y, 1, 0, compare, w, h, bytes);                                       \
-    }                                                                                                         \
-    static target void name##_rank(RANK_PARAMS) { rank_pattern(RANK_ARGS, compare, w, h, bytes); }                     \
-    static target int64_t name##_halves(NEIGHBOURS_PARAMS) { return probe_neighbours(NEIGHBOURS_ARGS, 2, compare, w, h, bytes); } \
-    static target int64_t name##_quarters(NEIGHBOURS_PARAMS) { return probe_neighbours(NEIGHBOURS_ARGS, 1, compare, w, h, bytes); }
-#define KERNELS_OF(name)                                                                                      \
-    {name##_distortion, name##_mean_distortion, name##_pattern, name##_plain_pattern, name##_rank, name##_halves, \
-     name##_quarters}
+#define DEFINE_SHAPE(name, target, compare, w, h, bytes)                                  \
+    static target int64_t name##_distortion(AREA_PARAMS) {                                \
+        return distortion(window, strided(area, stride), compare, w, h, bytes);           \
+    }                                                                                     \
+    static target int64_t name##_mean_distortion(MEAN_PARAMS) {                           \
+        return distortion(window, averaged(first, second, stride), compare, w, h, bytes); \
+    }                                                                                     \
+    static target mt_outcome name##_pattern(PATTERN_PARAMS) {                             \
+        return probe_pattern(PATTERN_ARGS, 1, compare, w, h, bytes);                      \
+    }                                                                                     \
+    static target mt_outcome name##_plain_pattern(PATTERN_PARAMS) {                       \
+        return probe_pattern(window, pattern, x, y, 1, 0, compare, w, h, bytes);          \
+    }                                                                                     \
+    static target void name##_rank(RANK_PARAMS) {                                         \
+        rank_pattern(RANK_ARGS, compare, w, h, bytes);                                    \
+    }                                                                                     \
+    static target int64_t name##_halves(NEIGHBOURS_PARAMS) {                              \
+        return probe_neighbours(NEIGHBOURS_ARGS, 2, compare, w, h, bytes);                \
+    }                                                                                     \
+    static target int64_t name##_quarters(NEIGHBOURS_PARAMS) {                            \
+        return probe_neighbours(NEIGHBOURS_ARGS, 1, compare, w, h, bytes);                \
+    }
+
+#define KERNELS_OF(name)                                                              \
+    {name##_distortion, name##_mean_distortion, name##_pattern, name##_plain_pattern, \
+     name##_rank, name##_halves, name##_quarters}
 
 /* Defines the table `name`, which holds the kernels of H.264's seven shapes in the order of mt_shape. */
 #define DEFINE_SHAPES(name, target, compare, bytes)                                                          \

@@ -72,7 +72,8 @@ MT_INLINE AVX2 int64_t neighbours_in_lanes(NEIGHBOURS_PARAMS, int step, lanes_fn
     UNROLL(8)
     for (int i = 0; i < 8; i++) terms[i] = lanes(packed(window->block, w), neighbour_of(centre, i, step), w, h);
     __m256i first = four_sums(terms, is_sparse), last = four_sums(terms + 4, is_sparse);
-    __m256i costs = _mm256_add_epi32(_mm256_blend_epi32(first, last, 0xf0), _mm256_permute2x128_si256(first, last, 0x21));
+    __m256i crossed = _mm256_permute2x128_si256(first, last, 0x21);
+    __m256i costs = _mm256_add_epi32(_mm256_blend_epi32(first, last, 0xf0), crossed);
 
     /* Three values for each axis, and for each of mt_neighbours the number of its own. */
     const uint8_t *across = window->bits_across + x, *down = window->bits_down + y;

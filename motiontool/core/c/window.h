@@ -139,7 +139,7 @@ typedef struct {
     mt_distortion_fn distortion;
     mt_mean_distortion_fn mean_distortion;
     mt_pattern_fn pattern;
-    /* Only for a step of 1 and no rate term. It may read as far as MT_DENSE_REACH, and its `least` may be a repeat's. */
+    /* Only for a step of 1 and no rate term. It may read as far as MT_DENSE_REACH, and a repeat may be its least. */
     mt_pattern_fn plain_pattern;
     mt_rank_fn rank;
     mt_neighbours_fn halves, quarters; /* At steps of half a pixel, and of a quarter. */
