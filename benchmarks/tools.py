@@ -66,20 +66,22 @@ def main() -> None:
         for work in WORKS:
             ratios, cells = [], []
             for frames in clips.values():
-                np.save(saved, [deepened(frame, work.depth).y for frame in frames[: work.frames]])
+                lumas = [deepened(frame, work.depth).y for frame in frames[: work.frames]]
+                np.save(saved, lumas)
                 jobs = {name: partial(timer, saved, work.spec, work.depth) for name, timer in timers.items()}
                 seconds = race(jobs, ROUNDS)
                 ratios.append(seconds.get("earlier", np.nan) / seconds["now"])
-                cells.append(f"{ratios[-1]:.2f} ({1000 * seconds['now'] / (work.frames - 1):.2f} ms)")
+                cells.append(f"{ratios[-1]:.2f} ({1000 * seconds['now'] / (len(lumas) - 1):.2f} ms)")
             rows.append([f"`{work.spec}`", work.depth, f"{min(ratios):.2f}", *cells])
         title = "Times as fast as the earlier release (our time per frame)"
         print_table(title, ["Search", "Bits", "Worst", *clips], rows)
 
         rows = []
         for name, frames in clips.items():
-            np.save(saved, [frame.y for frame in frames[:PRESET_FRAMES]])
+            lumas = [frame.y for frame in frames[:PRESET_FRAMES]]
+            np.save(saved, lumas)
             jobs = {search: partial(timers["now"], saved, f"{search}:preset=jm", 8) for search in ("fs", "epzs")}
             seconds = race(jobs, 3)
-            milliseconds = [f"{1000 * time / (PRESET_FRAMES - 1):.0f}" for time in seconds.values()]
+            milliseconds = [f"{1000 * time / (len(lumas) - 1):.0f}" for time in seconds.values()]
             rows.append([name, *milliseconds, f"{seconds['fs'] / seconds['epzs']:.2f}"])
         print_table("Milliseconds per frame with `--preset jm`", ["Clip", "`fs`", "`epzs`", "Ratio"], rows)
