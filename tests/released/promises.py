@@ -57,6 +57,6 @@ def assert_options_remain():
         assert not any(item["required"] for item in remaining)
 
 
-def assert_prints_the_same(program):
-    command = [sys.executable, "-W", "error", HERE / program, "clip.y4m"]
+def assert_prints_the_same(program, *python_options):
+    command = [sys.executable, "-W", "error", *python_options, HERE / program, "clip.y4m"]
     assert subprocess.check_output(command, text=True) == Path("program.txt").read_text()

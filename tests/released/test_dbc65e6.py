@@ -53,4 +53,5 @@ def test_every_command_and_option_is_still_there():
 
 
 def test_a_program_on_the_whole_api_prints_the_same():
-    assert_prints_the_same("program_dbc65e6.py")
+    # It saves a report, and the oldest matplotlib calls the newest pyparsing by its old names.
+    assert_prints_the_same("program_dbc65e6.py", "-W", "ignore::DeprecationWarning")
