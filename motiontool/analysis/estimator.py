@@ -86,10 +86,9 @@ class Estimator:
         self._stop = threading.Event()
         self._tracks: dict[int, Track] = {}
         self._interpolators: dict[Frame, Interpolator] = {}
+        needs_planes = self.settings.margin > 0 or self.settings.precision > 1
         # Bit planes are padded after their transform, which is the pair's job.
-        self._prepares = (self.settings.margin > 0 or self.settings.precision > 1) and not COSTS[
-            self.settings.cost
-        ].bit_planes
+        self._prepares = needs_planes and not COSTS[self.settings.cost].bit_planes
 
     def steps(self, frames: Iterable[Frame]) -> Iterator[Step]:
         waiting = (Step(frame, references, None) for frame, references in with_neighbours(frames, self.offsets))
@@ -124,9 +123,11 @@ class Estimator:
         if not self._prepares:
             return Ready({}, 0)
         started = time.perf_counter()
-        known = {frame: found for frame in references.values() if (found := self._interpolators.get(frame))}
+        last, known = self._interpolators, {}
         for frame in references.values():
-            if frame not in known:
+            if frame in last:
+                known[frame] = last[frame]
+            else:
                 padded = Plane(frame.y, frame.depth).padded(self.settings.margin)
                 known[frame] = interpolator_for(padded, self.settings)
         self._interpolators = known
