@@ -1,5 +1,6 @@
 """Compiles every .pyx file, and every .py file that has a .pxd beside it."""
 
+import functools
 import os
 import shlex
 import shutil
@@ -52,6 +53,7 @@ DIRECTIVES = {
 }
 
 
+@functools.cache
 def is_gcc() -> bool:
     compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "")
     if sys.platform != "linux" or not compiler or not shutil.which(compiler[0]):

@@ -44,9 +44,12 @@ MT_INLINE AVX2 mt_outcome probe_densely(PATTERN_PARAMS, int count, int reach) {
     mt_visit *visits = window->visits + y * window->span + x;
     IN_REGISTER(visits);
     mt_outcome outcome = {0, 0};
+    uint16_t stamp = window->stamp;
     for (int i = 0; i < count; i++) {
-        outcome.visited += visits[places[i]] != keys[i];
-        visits[places[i]] = keys[i];
+        ptrdiff_t place = places[i];
+        outcome.visited += mt_tag_of(visits[place]) < stamp; /* An add with carry, where != would take three steps. */
+        IN_REGISTER(place);
+        visits[place] = keys[i];
     }
     __m128i unused = _mm_cmpgt_epi16(_mm_setr_epi16(1, 2, 3, 4, 5, 6, 7, 8), _mm_set1_epi16((short)count));
     uint32_t least = (uint32_t)_mm_cvtsi128_si32(_mm_minpos_epu16(_mm_or_si128(sads, unused)));

@@ -78,22 +78,26 @@ MT_INLINE void enter_ranking(mt_ranking *ranking, ptrdiff_t dx, ptrdiff_t dy, in
     }
 }
 
+MT_INLINE void rank_position(const mt_window *window, mt_visit *visit, ptrdiff_t dx, ptrdiff_t dy, mt_ranking *ranking,
+                             SHAPE_PARAMS) {
+    if (mt_tag_of(*visit) == window->stamp) {
+        if (mt_cost_of(*visit) < ranking->second.cost) enter_ranking(ranking, dx, dy, mt_cost_of(*visit), 1);
+        return;
+    }
+    const uint8_t *area = window->origin + dy * window->stride + dx * bytes;
+    int64_t cost = mt_rate(window, window->weight, 8 * dx, 8 * dy);
+    cost += distortion(window, strided(area, window->stride), SHAPE_ARGS);
+    *visit = mt_key(cost, window->stamp);
+    ranking->visited++;
+    if (cost < ranking->second.cost) enter_ranking(ranking, dx, dy, cost, 0);
+}
+
 MT_INLINE void rank_pattern(RANK_PARAMS, SHAPE_PARAMS) {
     for (const mt_offset *offset = pattern->offsets, *end = offset + pattern->count; offset < end; offset++) {
         ptrdiff_t dx = x + step * offset->dx, dy = y + step * offset->dy;
         IN_REGISTER(step); /* Or the compiler copies the loop for a step of 1. */
         if (dx < ranking->min_dx || dx > ranking->max_dx || dy < ranking->min_dy || dy > ranking->max_dy) continue;
-        mt_visit *visit = &window->visits[dy * window->span + dx];
-        if (mt_tag_of(*visit) == window->stamp) {
-            if (mt_cost_of(*visit) < ranking->second.cost) enter_ranking(ranking, dx, dy, mt_cost_of(*visit), 1);
-            continue;
-        }
-        const uint8_t *area = window->origin + dy * window->stride + dx * bytes;
-        int64_t cost = mt_rate(window, window->weight, 8 * dx, 8 * dy);
-        cost += distortion(window, strided(area, window->stride), SHAPE_ARGS);
-        *visit = mt_key(cost, window->stamp);
-        ranking->visited++;
-        if (cost < ranking->second.cost) enter_ranking(ranking, dx, dy, cost, 0);
+        rank_position(window, &window->visits[dy * window->span + dx], dx, dy, ranking, SHAPE_ARGS);
     }
 }
 

@@ -2,6 +2,7 @@
 #include "kernels.h"
 #ifdef MT_X86
 #include "dense_avx2.h"
+#include "rank_avx2.h"
 #include "shapes_avx2.h"
 
 MT_INLINE AVX2 __m128i inserted4x4(const uint8_t *p, ptrdiff_t stride) {
@@ -86,6 +87,7 @@ MT_INLINE AVX2 int64_t ssd_12(COMPARE_PARAMS) { return wide_sum_u32(sum_of_terms
 
 DEFINE_SHAPES(sad_8_avx2, AVX2, sad_8, 1);
 DEFINE_SMALL_NEIGHBOURS(use_sad_lanes, sad_terms, 1)
+DEFINE_RANKS(use_sad_ranks, sad_8_avx2, sad_8)
 DEFINE_SHAPES(sad_12_avx2, AVX2, sad_12, 2);
 DEFINE_SHAPES(sad_16_avx2, AVX2, sad_16, 2);
 DEFINE_SHAPES(ssd_8_avx2, AVX2, ssd_8, 1);
@@ -105,6 +107,7 @@ void mt_fill_shapes_avx2(mt_kernels *kernels, int depth) {
     if (depth == 8) {
         fill_shapes(kernels, MT_SAD, sad_8_avx2);
         use_sad_lanes(kernels->shapes[MT_SAD]);
+        use_sad_ranks(kernels->shapes[MT_SAD]);
         kernels->shapes[MT_SAD][MT_4X4].plain_pattern = dense_pattern_4x4;
         fill_shapes(kernels, MT_SSD, ssd_8_avx2);
     } else if (depth <= 12) {

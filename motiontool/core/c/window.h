@@ -19,7 +19,7 @@ static inline int64_t mt_key(int64_t cost, ptrdiff_t tag) { return (cost << MT_T
 static inline int64_t mt_cost_of(int64_t key) { return key >> MT_TAG_BITS; }
 static inline uint16_t mt_tag_of(int64_t key) { return (uint16_t)key; }
 
-/* What a position cost, as a key. It holds only while its tag is the current block's stamp. */
+/* What a position cost, as a key. It holds only while its tag is the current block's stamp. No tag is higher. */
 typedef int64_t mt_visit;
 
 /* λ has this many binary places. */
