@@ -34,18 +34,21 @@ def predict_plane(Plane target not None, Plane reference not None, const Row[::1
     cdef double far = 2 * MAX_SIDE
     cdef Buffer buffer
     cdef Area source
+    cdef Row run
+    cdef const Row *row = &run
+    cdef Py_ssize_t done = 0
     with nogil:
-        for i in range(rows.shape[0]):
-            row = &rows[i]
+        while done < rows.shape[0]:
+            done += join_blocks(&run, &rows[done], rows.shape[0] - done, target.width << shift_x)
             if not is_sound(row, target.width << shift_x, target.height << shift_y, far):
                 refuse(row)
             x, y = ceil_shift(row.x, shift_x), ceil_shift(row.y, shift_y)
             w, h = ceil_shift(row.x + row.w, shift_x) - x, ceil_shift(row.y + row.h, shift_y) - y
             if keeps:
-                fetch_next_row(target, x, y + h, h)
+                fetch_next_row(target, x, y + h, w, h)
             if current is not None:
-                fetch_next_row(current, x, y, h)
-            fetch_next_row(reference, x, y + 2 * h, h)
+                fetch_next_row(current, x, y, w, h)
+            fetch_next_row(reference, x, y + 2 * h, w, h)
             source = moved(reference, interpolator, row, x, y, w, h, shift_x, shift_y, &buffer)
             block = address(target, x, y - lifted)
             lowest = max(lowest, y + h)
@@ -53,7 +56,9 @@ def predict_plane(Plane target not None, Plane reference not None, const Row[::1
                 target.kernels.average(block, target.stride, block, target.stride, source.data, source.stride, w, h)
             else:
                 copy_area(block, target.stride, source, w * target.sample_bytes, h)
-            finished = target.height if i + 1 == rows.shape[0] else min(ceil_shift(rows[i + 1].y, shift_y), target.height)
+            finished = target.height
+            if done < rows.shape[0]:
+                finished = min(ceil_shift(rows[done].y, shift_y), finished)
             if current is not None and finished > measured:
                 error += band_error(current, target, measured, finished, lifted)
                 error_at_rest += 0 if interpolator is None else band_error(current, reference, measured, finished, 0)
@@ -61,6 +66,21 @@ def predict_plane(Plane target not None, Plane reference not None, const Row[::1
                 if not keeps and lowest <= measured:
                     lifted = measured
     return error, error_at_rest
+
+
+cdef inline int join_blocks(Row *run, const Row *rows, Py_ssize_t available, int width) noexcept nogil:
+    """Makes one block of the first and those to its right that move with it. Returns how many it took."""
+    cdef int count = 1
+    run[0] = rows[0]
+    while count < available:
+        row = &rows[count]
+        if row.dx != run.dx or row.dy != run.dy or row.y != run.y or row.h != run.h or row.x != run.x + run.w:
+            break
+        if not (run.w > 0 and 0 < row.w <= min(MT_MAX_BLOCK - run.w, width - row.x)):
+            break
+        run.w += row.w
+        count += 1
+    return count
 
 
 # For each side, the sine-squared window of twice that length, in 256ths and never 0.

@@ -25,7 +25,7 @@ def structure_tensors(Pair pair not None):
         for row in range(pair.rows):
             for col in range(pair.cols):
                 w, h = min(pair.size, pair.width - col * pair.size), min(pair.size, pair.height - row * pair.size)
-                fetch_next_row(pair.current_plane, col * pair.size, (row + 1) * pair.size + 1, pair.size)
+                fetch_next_row(pair.current_plane, col * pair.size, (row + 1) * pair.size + 1, pair.size, pair.size)
                 area = with_rim(pair.current_plane, col * pair.size, row * pair.size, w, h, spare)
                 pair.current_plane.kernels.tensor(area.data, area.stride, w, h, sums)
                 for i in range(3):

@@ -30,10 +30,10 @@ cdef inline uint8_t *address(Plane plane, int x, int y) noexcept nogil:
     return plane.data + y * plane.stride + x * plane.sample_bytes
 
 
-cdef inline void fetch_next_row(Plane plane, int x, int top, int size) noexcept nogil:
-    """Between them, a row's blocks fetch `size` lines from `top` in memory order, which the processor cannot guess."""
-    cdef int share = size * plane.sample_bytes
-    mt_prefetch(plane.data, top * plane.stride + x * share, size * share)
+cdef inline void fetch_next_row(Plane plane, int x, int top, int w, int h) noexcept nogil:
+    """Between them, a row's blocks fetch `h` lines from `top` in memory order, which the processor cannot guess."""
+    cdef int column_bytes = h * plane.sample_bytes
+    mt_prefetch(plane.data, top * plane.stride + x * column_bytes, w * column_bytes)
 
 
 cdef inline void copy_area(uint8_t *target, ptrdiff_t stride, Area source, int row_bytes, int rows) noexcept nogil:
@@ -48,6 +48,9 @@ cdef inline void copy_area(uint8_t *target, ptrdiff_t stride, Area source, int r
     elif row_bytes == 32:
         for line in range(rows):
             memcpy(target + line * stride, source.data + line * source.stride, 32)
+    elif row_bytes == 64:
+        for line in range(rows):
+            memcpy(target + line * stride, source.data + line * source.stride, 64)
     elif row_bytes == 8:
         for line in range(rows):
             memcpy(target + line * stride, source.data + line * source.stride, 8)

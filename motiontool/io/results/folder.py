@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import os
 import re
-import shutil
 from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from pathlib import Path, PurePosixPath
@@ -126,6 +125,8 @@ class ResultFolder:
         try:
             target.hardlink_to(source)
         except OSError:
+            import shutil  # Slow to load, and seldom needed.
+
             shutil.copyfile(source, target)
 
     def add(self, files: dict[str, bytes]) -> None:
