@@ -48,7 +48,8 @@ static void expect(int is_equal, const char *kernel, int depth, int w, int h) {
 static mt_window window_of(const uint8_t *origin, int bytes, int w, int h, int has_rate) {
     static uint8_t bits[256];
     for (int i = 0; i < 256; i++) bits[i] = (uint8_t)(i * 7 % 23);
-    mt_window window = {block, 3, 2, w, h, bytes, 9, NULL, origin, NULL, STRIDE, 16, 7, bits + 120, bits + 131, 0, 0};
+    mt_window window = {block, 3, 2, w, h, bytes, 9, NULL, origin, NULL, STRIDE, 16, 0, bits + 120, bits + 131, 0, 0};
+    window.stamp = 0xb000; /* Above the tags that COMPARE leaves in the table of visits. */
     if (has_rate) window.weight = 383651, window.fine_weight = 97531;
     return window;
 }
@@ -89,6 +90,25 @@ static int64_t rank_cross(const mt_shape_kernels *shape, mt_window *window, int 
     return ranking->second.cost;
 }
 
+/* Enough points for several vectors, with repeats among them and some far outside the bounds. */
+static mt_pattern scattered;
+
+static void scatter(void) {
+    scattered.count = rand() % 30;
+    for (int i = 0; i < scattered.count; i++) {
+        int far = rand() % 8 ? 0 : 1 << 16;
+        scattered.offsets[i] = (mt_offset){rand() % 9 - 4 + far * (rand() % 3 - 1), rand() % 9 - 4 + far * (i % 2)};
+    }
+}
+
+static int64_t rank_scattered(const mt_shape_kernels *shape, mt_window *window, void *out) {
+    mt_ranking *ranking = out;
+    *ranking = (mt_ranking){{0, 0, INT64_MAX}, {0, 0, INT64_MAX}, -3, 2, -2, 4, 0};
+    window->visits = (mt_visit *)out + 8 * 16 + 8;
+    shape->rank(window, &scattered, -1, 1, 1, ranking);
+    return ranking->visited;
+}
+
 /* Any two areas will do as the sources of a position. */
 static int64_t probe_neighbours(mt_neighbours_fn kernel, mt_window *window, int x, int y) {
     mt_quarters quarters = {.stride = STRIDE};
@@ -111,6 +131,8 @@ static void compare_shape(const mt_kernels *tables, int depth, const uint8_t *ot
             const mt_pattern *pattern = has_rate ? &diamond : &cross;
             COMPARE("plain_pattern", probe_plainly(shape_for(&window, k, cost), &window, pattern, out));
             COMPARE("rank", rank_cross(shape_for(&window, k, cost), &window, step, out));
+            scatter();
+            COMPARE("rank", rank_scattered(shape_for(&window, k, cost), &window, out));
             COMPARE("halves", probe_neighbours(shape_for(&window, k, cost)->halves, &window, -8, 16));
             COMPARE("quarters", probe_neighbours(shape_for(&window, k, cost)->quarters, &window, -4, 8));
         }

@@ -70,6 +70,7 @@ cdef class Decision:
     cdef Split splits[SHAPES]
     cdef double compared, fine_compared
 
+    cdef void scan(self, int col, int row) noexcept nogil
     cdef void decide(self, int col, int row) noexcept nogil
     cdef const Split *cheapest(self) noexcept nogil
     cdef void keep(self, const Split *split) noexcept nogil

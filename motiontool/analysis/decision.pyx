@@ -10,7 +10,7 @@ from motiontool.core.grid cimport (
     MACROBLOCK, MEDIAN, QUARTERS, SMALLEST_PART, TALL, WHOLE, WIDE, Cell, favourite_of, unsigned_bits, component_bits,
 )
 from motiontool.core.kernels cimport MT_WEIGHT_BITS, mt_bit_length
-from motiontool.core.scan cimport search_block
+from motiontool.core.scan cimport scan_block, search_block
 from motiontool.subpel.interpolation cimport BUFFER_STRIDE, Buffer
 
 
@@ -23,7 +23,7 @@ cdef class Reference:
         self.offset = offset
         self.search, self.refiner = search, refiner
         self.interpolator = interpolator
-        self.block = Block(pair)
+        self.block = Block(pair, pair.has_partitions)
         self.is_modelled = pair.settings.is_modelled
 
     def for_thread(self):
@@ -67,6 +67,11 @@ cdef class Decision:
             reference.block.hand_over()
             if reference.search.failure is not None:
                 raise reference.search.failure
+
+    cdef void scan(self, int col, int row) noexcept nogil:
+        """Stands in for a scan of the whole frame, one block at a time."""
+        for i in range(self.reference_count):
+            scan_reference(<Reference>self.borrowed[i], col, row)
 
     cdef void decide(self, int col, int row) noexcept nogil:
         cdef int size = self.pair.size
@@ -119,6 +124,8 @@ cdef class Decision:
         cdef Vector trial
         cdef Vector *vector
         earlier, later = &part.sides[EARLIER], &part.sides[LATER]
+        if split.count:  # Only the parts that follow it in its split need to know of a trial.
+            self.remember(part - 1)
         self.locate(part, place)
         drop(earlier)
         drop(later)
@@ -142,7 +149,6 @@ cdef class Decision:
                 drop(later)
             elif part.cost == later.cost:
                 drop(earlier)
-        self.remember(part)
         split.count += 1
         split.cost += part.cost
 
@@ -222,6 +228,10 @@ cdef void forget(Decision decision, Span cells) noexcept nogil:
     for side in range(SIDES):
         if decision.borrowed_grids[side] != NULL:
             (<MotionGrid>decision.borrowed_grids[side]).forget(cells)
+
+
+cdef inline void scan_reference(Reference reference, int col, int row) noexcept nogil:
+    scan_block(reference.search, reference.refiner, reference.block, col, row)
 
 
 cdef inline void search_part(Reference reference, Block block, const Place *place, bint is_whole) noexcept nogil:

@@ -89,6 +89,9 @@ class Estimator:
         needs_planes = self.settings.margin > 0 or self.settings.precision > 1
         # Bit planes are padded after their transform, which is the pair's job.
         self._prepares = needs_planes and not COSTS[self.settings.cost].bit_planes
+        # A block that needs no other's result is searched just before its parts, so that they can share their sums.
+        is_independent = spec.entry.independent and not (spec.entry.remembers or self.settings.is_modelled)
+        self._scans_ahead = not (self.settings.partitions and is_independent and watched is None)
 
     def steps(self, frames: Iterable[Frame]) -> Iterator[Step]:
         waiting = (Step(frame, references, None) for frame, references in with_neighbours(frames, self.offsets))
@@ -181,8 +184,11 @@ class Estimator:
         pair = track.begin(*planes, (current.index, reference.index), ready.interpolators.get(track.offset))
         if self.watched and is_main:
             pair.traced = self.watched[1] // pair.size * pair.cols + self.watched[0] // pair.size
-        waits = self.settings.uses_neighbours or not self.spec.entry.independent
-        scan(track.search, pair, self._threads_in_frame, track.refiner, waits, self._stop)
+        if self._scans_ahead:
+            waits = self.settings.uses_neighbours or not self.spec.entry.independent
+            scan(track.search, pair, self._threads_in_frame, track.refiner, waits, self._stop)
+        else:
+            track.search.prepare(pair)
 
     def _choose(self, tracks: list[Track]) -> Table:
         """Among the references and the partitions."""
@@ -192,7 +198,7 @@ class Estimator:
         for track in tracks:
             track.measure()
         decision = Decision([track.as_reference() for track in tracks])
-        return choose_modes(decision, self._threads_in_frame, self._stop)
+        return choose_modes(decision, self._scans_ahead, self._threads_in_frame, self._stop)
 
     @property
     def warnings(self) -> list[str]:

@@ -25,17 +25,18 @@ cdef class Chooser(Worker):
     cdef Decision decision
     cdef Row[:, ::1] lists
     cdef Py_ssize_t[::1] lengths
-    cdef bint per_pixel
+    cdef bint is_scanned, per_pixel
 
-    def __init__(self, Decision decision not None, Row[:, ::1] lists, Py_ssize_t[::1] lengths):
+    def __init__(self, Decision decision not None, bint is_scanned, Row[:, ::1] lists, Py_ssize_t[::1] lengths):
         layers = LAYERS if decision.pair.has_partitions else 1
         Worker.__init__(self, decision.pair, layers * decision.reference_count)
         self.decision = decision
+        self.is_scanned = is_scanned
         self.lists, self.lengths = lists, lengths
         self.per_pixel = COSTS[decision.pair.settings.final_cost].per_pixel
 
     def for_thread(self):
-        return Chooser(self.decision.for_thread(), self.lists, self.lengths)
+        return Chooser(self.decision.for_thread(), self.is_scanned, self.lists, self.lengths)
 
     def report(self):
         self.decision.report()
@@ -43,6 +44,8 @@ cdef class Chooser(Worker):
     cdef void work(self, int col, int row) noexcept nogil:
         """The parts share the block's points by area. Of a bi-predicted part's two rows, the first has them."""
         cdef double area = 0, share, cost
+        if not self.is_scanned:
+            self.decision.scan(col, row)
         self.decision.decide(col, row)
         split = self.decision.cheapest()
         self.decision.keep(split)
@@ -65,13 +68,16 @@ cdef class Chooser(Worker):
                     share = 0
 
 
-def choose_modes(Decision decision not None, int threads=1, stop=None):
-    """The frame's table. `threads` and `stop` are those of `walk`."""
+def choose_modes(Decision decision not None, bint is_scanned, int threads=1, stop=None):
+    """The frame's table. `is_scanned` says that the whole blocks have been searched.
+
+    `threads` and `stop` are those of `walk`.
+    """
     pair = decision.pair
     most_rows = (MAX_PARTS if pair.has_partitions else 1) * (SIDES if decision.bipred else 1)
     lists = np.empty((pair.rows, pair.cols * most_rows), ROW)
     lengths = np.zeros(pair.rows, np.intp)
-    walk(Chooser(decision, lists, lengths), None, threads, True, stop)
+    walk(Chooser(decision, is_scanned, lists, lengths), None, threads, True, stop)
     table = np.empty(lengths.sum(), ROW)
     into_raster_order(table, lists, lengths, pair.size, SMALLEST_PART if pair.has_partitions else pair.size)
     return table

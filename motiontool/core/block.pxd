@@ -22,6 +22,10 @@ cdef extern from *:
     const int REFINED "(1 << 30)"
 
 
+cdef enum:
+    SHARED_SETS = 2
+
+
 # What becomes of a position that the table of visits does not hold.
 cdef enum Route:
     DIRECT     # It is measured and counted.
@@ -88,19 +92,22 @@ cdef class Block:
     cdef mt_visit *visit_store
     cdef uint8_t *workspace  # For a search's other tools, since threads share those. It lasts one block.
     cdef mt_pattern considered
+    cdef mt_pattern shared_sets[SHARED_SETS]
+    cdef const Motion *set_owners[SHARED_SETS]  # The `result` of the macroblock that each was gathered for.
 
     cdef void start(self, int col, int row) noexcept nogil
+    cdef void start_row(self, int row) noexcept nogil
     cdef void start_part(self, int col, int row, const Place *place, int predicted_dx, int predicted_dy) noexcept nogil
     cdef void enter_row(self, int row) noexcept nogil
     cdef void enter_col(self, int col) noexcept nogil
     cdef void aim_down(self, int y, int h) noexcept nogil
     cdef void aim_across(self, int x, int w) noexcept nogil
     cdef void forget_visits(self) noexcept nogil
+    cdef void find_mean(self) noexcept nogil
     cdef void reshape(self, int w, int h) noexcept nogil
     cdef void predict(self, int fine_dx, int fine_dy) noexcept nogil
     cdef void restart(self) noexcept nogil
     cdef void follow_predictor(self) noexcept nogil
-    cdef void open_window(self) noexcept nogil
     cdef void hand_over(self) noexcept
 
     cdef int64_t visit(self, mt_visit *visit, int dx, int dy) noexcept nogil
@@ -111,6 +118,7 @@ cdef class Block:
     cdef void choose(self, int dx, int dy, int64_t bonus) noexcept nogil
     cdef void narrow(self, int left, int top, int right, int bottom) noexcept nogil
     cdef void rank(self, const mt_pattern *points, int x, int y) noexcept nogil
+    cdef void share_considered(self, int number) noexcept nogil
     cdef void probe_area(self, int left, int top, int right, int bottom) noexcept nogil
     cdef bint probe_window(self) noexcept nogil
 
@@ -119,6 +127,11 @@ cdef class Block:
     cdef int64_t distortion_near(self, int right, int down) noexcept nogil
 
     # Ending a block's search
+
+    cdef inline void open_window(self) noexcept nogil:
+        """Takes back any narrowing."""
+        self.min_dx, self.min_dy = self.legal.left, self.legal.top
+        self.max_dx, self.max_dy = self.legal.right, self.legal.bottom
 
     cdef inline void settle(self) noexcept nogil:
         """Ends the whole-pixel search."""
@@ -210,11 +223,12 @@ cdef class Block:
 
     cdef inline void consider(self, int dx, int dy) noexcept nogil:
         """Adds a position to the set that `probe_considered` will probe."""
-        if self.best_is(dx, dy):
-            return
-        self.considered.offsets[self.considered.count] = mt_offset(dx, dy)
-        self.considered.count += 1
-        if self.considered.count == MT_LARGEST_PATTERN:
+        cdef int count = self.considered.count
+        self.considered.offsets[count] = mt_offset(dx, dy)
+        # A sum, since the processor could not guess a branch. Another part, with another best, may share the set.
+        count += self.is_part | (not self.best_is(dx, dy))
+        self.considered.count = count
+        if count == MT_LARGEST_PATTERN:
             self.probe_considered()
 
     cdef inline void probe_considered(self) noexcept nogil:
@@ -223,8 +237,21 @@ cdef class Block:
             self.rank(&self.considered, 0, 0)
             self.considered.count = 0
 
+    cdef inline bint has_set(self, int number) noexcept nogil:
+        """Whether an earlier part of this macroblock has given `probe_set` the set of that number."""
+        return self.is_part and self.set_owners[number] == self.result
+
+    cdef inline void probe_set(self, int number) noexcept nogil:
+        """As `probe_considered`, for a set that is the same for all parts of a macroblock. Only the first gives it."""
+        if not self.is_part:
+            self.probe_considered()
+            return
+        if not self.has_set(number):
+            self.share_considered(number)
+        self.rank(&self.shared_sets[number], 0, 0)
+
     cdef inline void probe_predictors(self, Pattern pattern, int x, int y) noexcept nogil:
-        """The same for a fixed pattern around (x, y)."""
+        """As `probe_considered`, for a fixed pattern around (x, y)."""
         self.rank(&pattern.points, x, y)
 
     cdef inline bint has_second(self) noexcept nogil:

@@ -60,7 +60,7 @@ cdef class Pattern:
 cdef class Block:
     """One block under search. `dx`, `dy` and `cost` are those of the best candidate so far."""
 
-    def __cinit__(self, Pair pair not None):
+    def __cinit__(self, Pair pair not None, bint for_parts=False):
         cdef int span = 2 * pair.search_range + 1
         self.pair = pair
         self.search_range = pair.search_range
@@ -71,7 +71,7 @@ cdef class Block:
         self.window.span = span
         self.window.weight = pair.whole.weight
         self.window.fine_weight = pair.final.weight
-        self.surfaces = Surfaces(pair)
+        self.surfaces = Surfaces(pair, for_parts)
         self.visit_store = <mt_visit *>calloc(span * span, sizeof(mt_visit))
         # Room for a value for each pixel, two for each position, and a few more.
         self.workspace = <uint8_t *>malloc((MT_MAX_BLOCK * MT_MAX_BLOCK + 2 * span * span + 64) * sizeof(uint32_t))
@@ -112,12 +112,7 @@ cdef class Block:
     cdef void start(self, int col, int row) noexcept nogil:
         cdef int size = self.pair.size
         if row != self.row or self.is_part:
-            self.is_part = False
-            self.nominal_width = self.nominal_height = size
-            self.enter_row(row)
-            self.aim_down(row * size, size)
-            self.source_ahead = size * self.pair.source.stride
-            self.target_ahead = (size + min(self.search_range, NEAR_REACH)) * self.pair.target.stride
+            self.start_row(row)
         self.enter_col(col)
         self.aim_across(col * size, size)
         if self.pair.uses_predictor:
@@ -127,6 +122,15 @@ cdef class Block:
         if self.pair.traced >= 0 and self.result == self.pair.results + self.pair.traced:
             self.route = TRACED
         fetch_ahead(self)
+
+    cdef void start_row(self, int row) noexcept nogil:
+        cdef int size = self.pair.size
+        self.is_part = False
+        self.nominal_width = self.nominal_height = size
+        self.enter_row(row)
+        self.aim_down(row * size, size)
+        self.source_ahead = size * self.pair.source.stride
+        self.target_ahead = (size + min(self.search_range, NEAR_REACH)) * self.pair.target.stride
 
     cdef void start_part(self, int col, int row, const Place *place, int predicted_dx, int predicted_dy) noexcept nogil:
         """A partition of a macroblock. Its neighbours are the macroblock's, and its predictor is its own."""
@@ -171,7 +175,16 @@ cdef class Block:
             self.reshape(w, self.line_height)
         self.pack(&self.window, self.source_line + offset, self.pair.source.stride)
         if self.pair.whole.kernel == MT_CROSSINGS:
-            self.window.level = mean_sample(&self.window)
+            self.find_mean()
+
+    cdef void find_mean(self) noexcept nogil:
+        """The threshold of the thesis's equation 2.21. Rounded up, so a sample reaches it when it reaches the mean."""
+        cdef const uint8_t *samples = self.window.block
+        cdef int count = self.width * self.height
+        cdef int64_t total = 0
+        for i in range(count):
+            total += samples[i] if self.window.sample_bytes == 1 else (<const uint16_t *>samples)[i]
+        self.window.level = (total + count - 1) // count
 
     cdef void reshape(self, int w, int h) noexcept nogil:
         """Picks the kernels for a block of this size."""
@@ -231,10 +244,6 @@ cdef class Block:
         """For when the stamps have run out."""
         memset(self.visit_store, 0, self.window.span * self.window.span * sizeof(mt_visit))
         self.window.stamp = 1
-
-    cdef inline void open_window(self) noexcept nogil:
-        self.min_dx, self.min_dy = self.legal.left, self.legal.top
-        self.max_dx, self.max_dy = self.legal.right, self.legal.bottom
 
     cdef void hand_over(self) noexcept:
         """Under the GIL, since threads share the pair."""
@@ -300,6 +309,17 @@ cdef class Block:
         rank_points(self, points, x, y, 1, &second)
         self.second_dx, self.second_dy = second.dx, second.dy
         self.second_cost = second.cost
+
+    cdef void share_considered(self, int number) noexcept nogil:
+        """Moves the set, and leaves out its repeats."""
+        cdef mt_pattern *shared = &self.shared_sets[number]
+        shared.count = 0
+        for i in range(self.considered.count):
+            if not holds(shared, self.considered.offsets[i]):
+                shared.offsets[shared.count] = self.considered.offsets[i]
+                shared.count += 1
+        self.considered.count = 0
+        self.set_owners[number] = self.result
 
     cdef void probe_area(self, int left, int top, int right, int bottom) noexcept nogil:
         """Probes every position from (left, top) to (right, bottom) inclusive, in raster order."""
@@ -384,6 +404,13 @@ cdef inline void fetch_ahead(Block block) noexcept nogil:
         offset += CACHE_LINE
 
 
+cdef inline bint holds(const mt_pattern *points, mt_offset offset) noexcept nogil:
+    for i in range(points.count):
+        if points.offsets[i].dx == offset.dx and points.offsets[i].dy == offset.dy:
+            return True
+    return False
+
+
 cdef inline void rank_points(
     Block block, const mt_pattern *points, int x, int y, int step, mt_candidate *second
 ) noexcept nogil:
@@ -403,6 +430,7 @@ cdef inline void rank_points(
 
 cdef void rank_each(Block block, const mt_pattern *points, int x, int y, int step, mt_candidate *second) noexcept nogil:
     """What the kernel does, probe by probe."""
+    cdef mt_candidate best
     for i in range(points.count):
         best = mt_candidate(block.dx, block.dy, block.cost)
         dx, dy = x + step * points.offsets[i].dx, y + step * points.offsets[i].dy
@@ -411,12 +439,3 @@ cdef void rank_each(Block block, const mt_pattern *points, int x, int y, int ste
             second[0] = best
         elif cost < second.cost and not block.best_is(dx, dy):
             second[0] = mt_candidate(dx, dy, cost)
-
-
-cdef int mean_sample(const mt_window *window) noexcept nogil:
-    """The threshold of the thesis's equation 2.21. Rounded up, so that a sample reaches it when it reaches the mean."""
-    cdef int count = window.w * window.h
-    cdef int64_t total = 0
-    for i in range(count):
-        total += window.block[i] if window.sample_bytes == 1 else (<const uint16_t *>window.block)[i]
-    return (total + count - 1) // count

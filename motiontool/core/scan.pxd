@@ -29,3 +29,10 @@ cdef inline void search_block(Search search, Refiner refiner, Block block) noexc
         refiner.measure(block)
     else:
         refiner.refine(block)
+
+
+cdef inline void scan_block(Search search, Refiner refiner, Block block, int col, int row) noexcept nogil:
+    """Searches a whole block, and leaves its result in the pair."""
+    block.start(col, row)
+    search_block(search, refiner, block)
+    block.finish()

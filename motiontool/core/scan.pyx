@@ -67,9 +67,7 @@ cdef class Scanner(Worker):
         return Scanner(self.search.for_thread(), self.block.pair, self.refiner)
 
     cdef void work(self, int col, int row) noexcept nogil:
-        self.block.start(col, row)
-        search_block(self.search, self.refiner, self.block)
-        self.block.finish()
+        scan_block(self.search, self.refiner, self.block, col, row)
 
     def report(self):
         self.block.hand_over()

@@ -24,9 +24,9 @@ cdef uint32_t FIBONACCI_HASH = 2654435761  # Knuth's multiplier.
 
 @cython.final
 cdef class Surfaces:
-    """One thread's room for the surfaces of a pair."""
+    """One thread's room for the surfaces of a pair. Sums are shared only `for_parts`, since they cost more to make."""
 
-    def __cinit__(self, Pair pair not None):
+    def __cinit__(self, Pair pair not None, bint for_parts):
         cdef size_t span = 2 * pair.search_range + 1
         self.pair = pair
         self.distortions = <uint32_t *>malloc(2 * span * span * sizeof(uint32_t))
@@ -35,7 +35,7 @@ cdef class Surfaces:
             raise MemoryError()
         self.totals = self.distortions + span * span
         has_kernel = pair.whole.kernel == MT_SAD and pair.source.kernels.cell_sads != NULL
-        if pair.has_partitions and has_kernel and pair.search_range <= LARGEST_SHARED_RANGE:
+        if for_parts and has_kernel and pair.search_range <= LARGEST_SHARED_RANGE:
             self.shared = SharedSums(pair)
 
     def __dealloc__(self):
@@ -124,7 +124,7 @@ cdef class SharedSums:
         cdef int x = window.x & -MACROBLOCK, y = window.y & -MACROBLOCK
         cdef int count = 0, col, row
         cdef unsigned int first
-        if (window.w | window.h) % SMALLEST_PART or window.w == window.h == MACROBLOCK:
+        if (window.w | window.h) % SMALLEST_PART:
             return False
         if x != self.x or y != self.y:
             if self.pair.follows_predictor:

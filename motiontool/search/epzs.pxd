@@ -4,7 +4,7 @@ from motiontool.core.block cimport Block, Pattern
 from motiontool.core.scan cimport Search
 from motiontool.search.patterns cimport large_diamond, lowest_neighbour_cost, small_diamond, square
 
-cdef int SMALL_DIAMOND, SQUARE, EXTENDED_DIAMOND, LARGE_DIAMOND
+cdef int SMALL_DIAMOND, SQUARE, EXTENDED_DIAMOND, LARGE_DIAMOND, NEAR_PREDICTORS, ALL_PREDICTORS
 
 cdef class Zonal(Search):
     cdef int pattern, search_range, centre_dx, centre_dy
@@ -24,6 +24,8 @@ cdef class Zonal(Search):
 cdef class Epzs(Zonal):
     cdef bint temporal, spatial_memory, window
     cdef void probe_predictors(self, Block block, bint centre_is_poor) noexcept nogil
+    @cython.final
+    cdef inline void consider_predictors(self, Block block, bint centre_is_poor) noexcept nogil
     @cython.final
     cdef inline void spatial(self, Block block, int right, int down, int missing_dx, int missing_dy) noexcept nogil
     @cython.final

@@ -9,6 +9,7 @@ from motiontool.core.scan import Search
 from motiontool.search.patterns import large_diamond, lowest_neighbour_cost, small_diamond, square
 
 SMALL_DIAMOND, SQUARE, EXTENDED_DIAMOND, LARGE_DIAMOND = range(4)
+NEAR_PREDICTORS, ALL_PREDICTORS = range(2)
 PATTERNS = ("small", "square", "extended", "large")
 
 
@@ -126,6 +127,19 @@ class Epzs(Zonal):
         return copy
 
     def probe_predictors(self, block: Block, centre_is_poor: bool) -> None:
+        predictor_set = ALL_PREDICTORS if centre_is_poor else NEAR_PREDICTORS
+        if not block.has_set(predictor_set):
+            self.consider_predictors(block, centre_is_poor)
+        block.probe_set(predictor_set)
+        if self.window and centre_is_poor:
+            self.probe_window_predictors(block)
+        if block.has_neighbour(0, 0):  # A partition also tries its macroblock's vector.
+            dx, dy = block.neighbour(0, 0)
+            if not block.best_is(dx, dy):
+                block.consider(dx, dy)
+                block.probe_considered()
+
+    def consider_predictors(self, block: Block, centre_is_poor: bool) -> None:
         block.consider(0, 0)
         self.spatial(block, -1, 0, 3, 0)
         self.spatial(block, 0, -1, 0, 3)
@@ -142,12 +156,6 @@ class Epzs(Zonal):
                     self.earlier(block, -1, down)
                     self.earlier(block, 0, down)
                     self.earlier(block, 1, down)
-        block.probe_considered()
-        if self.window and centre_is_poor:
-            self.probe_window_predictors(block)
-        if block.has_neighbour(0, 0):  # A partition also tries its macroblock's vector.
-            self.remembered(block, 0, 0)
-            block.probe_considered()
 
     def spatial(self, block: Block, right: int, down: int, missing_dx: int, missing_dy: int) -> None:
         if block.has_neighbour(right, down):
