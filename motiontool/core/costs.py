@@ -1,6 +1,7 @@
 """The matching costs. Each entry says how λ and the papers' thresholds translate to it."""
 
 import math
+from functools import cache
 from typing import Literal, NamedTuple
 
 Kernel = Literal["sad", "ssd", "satd", "subsad", "mismatches", "crossings"]
@@ -41,6 +42,7 @@ COSTS = {
 WEIGHT_UNIT = 1 << 16
 
 
+@cache
 def rate_weight(qp: int | None, cost: Cost, depth: int) -> int:
     """λ in units of 1 / WEIGHT_UNIT, as in the H.264 reference encoder."""
     if qp is None:

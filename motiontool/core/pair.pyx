@@ -1,6 +1,7 @@
 """One pair of pictures under search, with the results so far and those of the previous pair."""
 
 cimport cython
+from cpython.buffer cimport PyBUF_SIMPLE, Py_buffer, PyBuffer_Release, PyObject_GetBuffer
 
 import numpy as np
 
@@ -33,8 +34,6 @@ cdef class Pair:
     """
 
     def __cinit__(self, Plane current not None, Plane reference not None, settings, history=None, Plane padded=None):
-        cdef unsigned char[:, ::1] own
-        cdef const unsigned char[:, ::1] earlier
         current.require_same_format(reference)
         self.current_plane, self.reference_plane = current, reference
         self.settings = settings
@@ -74,18 +73,15 @@ cdef class Pair:
             padded.require_same_format(reference)
         self.target = (reference if padded is None else padded).padded(self.margin)
 
-        store = np.zeros((self.rows, self.cols * sizeof(Motion)), np.uint8)
-        own = store
-        self.motion = store.view(MOTION)
-        self.results = <Motion *>&own[0, 0]
+        self.motion = np.zeros((self.rows, self.cols), MOTION)
+        self.results = <Motion *>address_of(self.motion)
         self.grid = MotionGrid(self.cols, self.rows)
         self.has_history = history is not None
         if self.has_history:
             if history.shape != (self.rows, self.cols) or history.dtype != MOTION:
                 raise InputError("The previous field has another size. Use one frame size and block throughout.")
             self.previous_motion = np.ascontiguousarray(history)
-            earlier = self.previous_motion.view(np.uint8)
-            self.history = <const Motion *>&earlier[0, 0]
+            self.history = <const Motion *>address_of(self.previous_motion)
 
     def __repr__(self):
         return f"<Pair: frame {self.frame} from {self.ref}, {self.cols}x{self.rows} blocks of {self.size}>"
@@ -153,6 +149,15 @@ cdef Measure measure_of(cost, settings, int depth) except *:
     measure.gain = gain
     measure.tolerance = 0 if cost.bit_planes else settings.mpc_threshold * gain
     return measure
+
+
+cdef void *address_of(array) except NULL:
+    """Of a contiguous array, for as long as that lives. A memoryview would take longer to parse its fields."""
+    cdef Py_buffer buffer
+    PyObject_GetBuffer(array, &buffer, PyBUF_SIMPLE)
+    cdef void *address = buffer.buf
+    PyBuffer_Release(&buffer)
+    return address
 
 
 cdef read_only(array):

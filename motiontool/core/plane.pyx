@@ -77,11 +77,14 @@ cdef class Plane:
             )
         return copy
 
-    def halved(self):
-        """The means of 2×2 samples. An odd last column or row is left out."""
-        cdef Plane half = Plane(np.empty((self.height // 2, self.width // 2), self.array.dtype), self.depth)
+    def halved(self, int margin=0):
+        """The means of 2×2 samples, padded by `margin`. An odd last column or row is left out."""
+        shape = self.height // 2 + 2 * margin, self.width // 2 + 2 * margin
+        cdef Plane half = Plane(np.empty(shape, self.array.dtype), self.depth, margin)
         with nogil:
             self.kernels.halve(half.data, half.stride, self.data, self.stride, half.width, half.height)
+            if margin:
+                fill_margin(half)
         return half
 
     def absolute_error(self, Plane other not None):
@@ -102,6 +105,17 @@ cdef class Plane:
                 f"One picture is {self.width}x{self.height} at {self.depth} bits and the other "
                 f"{other.width}x{other.height} at {other.depth} bits. Give two of the same size and type."
             )
+
+
+cdef void fill_margin(Plane plane) noexcept nogil:
+    cdef int margin = plane.margin, size = plane.sample_bytes, last = plane.height - 1, y
+    cdef size_t line_bytes = (plane.width + 2 * margin) * size
+    for y in range(plane.height):
+        repeat(address(plane, -margin, y), address(plane, 0, y), margin, size)
+        repeat(address(plane, plane.width, y), address(plane, plane.width - 1, y), margin, size)
+    for y in range(1, margin + 1):
+        memcpy(address(plane, -margin, -y), address(plane, -margin, 0), line_bytes)
+        memcpy(address(plane, -margin, last + y), address(plane, -margin, last), line_bytes)
 
 
 cdef inline void repeat(uint8_t *target, const uint8_t *source, int count, int size) noexcept nogil:

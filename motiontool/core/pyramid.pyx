@@ -25,12 +25,14 @@ cdef class Pyramid:
         for level in range(1, min(top, MAX_LEVELS - 1) + 1):
             if min(pair.width, pair.height) >> level == 0:
                 break
-            source = self.current[level - 1].halved()
-            target = (
-                earlier.current[level] if can_borrow and level <= earlier.top else self.reference[level - 1].halved()
-            )
-            pair.extra += self.current[level - 1].array.size * (1 + (not (can_borrow and level <= earlier.top)))
-            target = target.padded(pair.margin >> level)
+            margin = pair.margin >> level
+            source = self.current[level - 1].halved(margin)  # The next pair may want it as its reference.
+            pair.extra += self.current[level - 1].array.size
+            if can_borrow and level <= earlier.top:
+                target = earlier.current[level].padded(margin)
+            else:
+                target = self.reference[level - 1].halved(margin)
+                pair.extra += self.reference[level - 1].array.size
             self.current.append(source)
             self.reference.append(target)
             self.sources[level] = Area(source.data, source.stride)

@@ -8,6 +8,7 @@ import motiontool
 from helpers import noise
 from motiontool import Frame
 from motiontool.core import kernels
+from motiontool.core.plane import Plane
 
 pytestmark = pytest.mark.compiled
 
@@ -50,3 +51,10 @@ def test_full_search_and_its_prediction(block):
                     planes[2], left, top, right - left, bottom - top, 4 * int(dx), 4 * int(dy)
                 )
                 assert np.array_equal(prediction.v[top:bottom, left:right], expected)
+
+
+@pytest.mark.parametrize("depth", [8, 10])
+def test_a_halved_plane_is_padded_with_its_own_edges(depth):
+    picture = noise(37, 71).astype(np.uint8 if depth == 8 else np.uint16) << depth - 8
+    means = (picture[:36, :70].reshape(18, 2, 35, 2).sum((1, 3), dtype=int) + 2) // 4
+    assert np.array_equal(Plane(picture, depth).halved(5).with_margin, np.pad(means, 5, "edge"))
