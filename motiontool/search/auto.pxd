@@ -11,9 +11,10 @@ from motiontool.search.patterns cimport descend
 cdef int OLD_VECTORS
 cdef double DESCENT_STAKE, DIAGONAL_STAKE, MEMORY_STAKE, EDGE_STAKE, QUARTER_SIZE_STAKE, HALF_SIZE_STAKE
 cdef double PARTITION_STAKE, WARINESS_STEP, MOST_WARINESS, BREAK_EVEN_GAIN
+cdef double ROUNDNESS_STAKE, MARGIN_PER_STAKE, WIDEST_MARGIN
 
 cdef class Auto(Search):
-    cdef double effort, squares, blocks, scale, unit, coarse_price, wariness
+    cdef double full_effort, effort, squares, blocks, scale, unit, coarse_price, wariness
     cdef bint is_new, uses_memory, uses_edges, uses_coarse
     cdef Pyramid pyramid
     cdef Plane half

@@ -2,6 +2,7 @@
 """Our own search for prediction: close to full search's quality, for a handful of points."""
 
 import numpy as np
+from cython.cimports.libc.math import sqrt  # type: ignore[import-untyped]
 
 from motiontool.core.block import Block
 from motiontool.core.gradients import edge_of
@@ -27,6 +28,14 @@ WARINESS_STEP = 0.005
 MOST_WARINESS = 4.0
 BREAK_EVEN_GAIN = 0.005  # As a stake, at ranges up to USUAL_RANGE. A wider window has to earn more.
 USUAL_RANGE = 16
+# A wider window takes longer to pad and to search coarsely. To make up for that, the effort falls as far as this share.
+WIDE_EFFORT = 0.6
+
+# The edge walk is for stakes above this many times the roundness of the block's structure.
+ROUNDNESS_STAKE = 7.0
+# A finalist's glance may cost more than the best's by a share that grows with the stake, up to a limit.
+MARGIN_PER_STAKE = 0.5
+WIDEST_MARGIN = 0.4
 
 
 class Auto(Search):
@@ -40,7 +49,7 @@ class Auto(Search):
     """
 
     def __init__(self, effort: float, memory: bool, edges: bool, coarse: bool) -> None:
-        self.effort = effort
+        self.full_effort = effort
         self.uses_memory, self.uses_edges, self.uses_coarse = memory, edges, coarse
         self.squares = self.blocks = self.unit = 0.0
         self.is_new = True
@@ -55,14 +64,17 @@ class Auto(Search):
             # The last frame counts as half a frame, so that after a cut the scale soon follows the new costs.
             weight = pair.rows * pair.cols / 2
             self.squares, self.blocks = self.squares * weight / max(self.blocks, 1), weight
-        self.coarse_price = max(pair.search_range / USUAL_RANGE, 1) ** 4
+        width = max(pair.search_range / USUAL_RANGE, 1)
+        window_area = width**2
+        self.coarse_price = window_area**2
+        self.effort = self.full_effort * max(1 / width, WIDE_EFFORT)
         self.half = self.pyramid.current[min(self.pyramid.top, 1)]
 
     def search(self, block: Block) -> None:
         area = block.width * block.height
         is_partition = block.has_neighbour(0, 0)  # Its macroblock has been searched.
         if block.col % 8 == 0 or self.blocks < 64:  # The scale changes slowly, and a root is slow to take.
-            self.scale = (self.squares / max(self.blocks, 1)) ** 0.5 / self.effort
+            self.scale = sqrt(self.squares / max(self.blocks, 1)) / self.effort
         self.unit = area * self.scale
 
         median_dx, median_dy = block.predictor()
@@ -134,7 +146,7 @@ class Auto(Search):
             self.half, block.x >> 1, block.y >> 1, block.width >> 1, block.height >> 1
         )
         block.extra += (block.width >> 1) * (block.height >> 1)
-        if self.is_worth(7 * roundness):
+        if self.is_worth(ROUNDNESS_STAKE * roundness):
             before = self.shortlist.cost
             self.shortlist.offer_line(along_x, along_y)
             if self.shortlist.glance(block) < before:
@@ -145,7 +157,7 @@ class Auto(Search):
         if not self.is_worth(DESCENT_STAKE):
             block.probe(self.shortlist.dx, self.shortlist.dy)
             return
-        margin = 1 + min(0.5 * self.shortlist.cost / (self.unit + 1), 0.4)
+        margin = 1 + min(MARGIN_PER_STAKE * self.shortlist.cost / (self.unit + 1), WIDEST_MARGIN)
         x, y = self.shortlist.dx, self.shortlist.dy
         self.shortlist.probe_finalists(block, margin)
         while not block.best_is(x, y):

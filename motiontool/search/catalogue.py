@@ -350,7 +350,7 @@ BUILT_IN = (
             Parameter("edges", bool, True, "Walk along a block's edge."),
             Parameter("coarse", bool, True, "Search the whole window on a smaller picture."),
         ),
-        revision=3,
+        revision=4,
         remembers=True,
         sequential=True,
     ),

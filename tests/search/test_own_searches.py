@@ -117,3 +117,11 @@ def test_a_truth_that_does_not_fit_is_refused(still):
     cv2.writeOpticalFlow("truth.flo", np.zeros((32, 16, 2), np.float32))
     assert "is 16x32" in refusal(*still)
     assert "PIEH" in refusal(*still[:-1], "a.png")
+
+
+def test_autos_effort_falls_with_the_range_as_the_manual_says():
+    """In a picture this small, both windows hold every position. So only the effort can tell them apart."""
+    clip = [luma[40:72, 60:92] for luma in lumas(real("carphone"), frames=12)]
+    narrow = {effort: score(clip, f"auto:coarse=0:effort={effort}", 16) for effort in (0.6, 1)}
+    assert narrow[0.6][1].mean() < narrow[1][1].mean()
+    assert np.array_equal(score(clip, "auto:coarse=0", 32), narrow[0.6])
