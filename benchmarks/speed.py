@@ -22,7 +22,9 @@ from benchmarks.common import (
     shared_clip,
 )
 from benchmarks.peers import REPEATS
+from motiontool.core.kernels import keep_freed_memory
 
+ROUNDS = 7
 BUSY_START = 32  # Where the whole picture of Big Buck Bunny moves.
 
 
@@ -70,11 +72,11 @@ def duel(work: Work, frames: list[motiontool.Frame]) -> tuple[float, str]:
     settings = {"MVTools": work.mvtools, "MVUtensils": work.mvutensils}
     peers = {name: PeerJob(name, frames, depth=work.depth, **options) for name, options in settings.items() if options}
     ours = (clip_job if work.mvtools is None else search_job)(frames, work.spec)
-    seconds = race({"ours": lambda: race({"ours": ours}, REPEATS)["ours"], **peers}, 3)
+    seconds = race({"ours": lambda: race({"ours": ours}, REPEATS)["ours"], **peers}, ROUNDS)
     faster = min(peers, key=seconds.__getitem__)
     psnr = np.mean([result.psnr_y for result in motiontool.analyze(frames, work.spec, search_range=16)])
     milliseconds, ratio = 1000 * seconds["ours"] / (len(frames) - 1), seconds[faster] / seconds["ours"]
-    return ratio, f"{ratio:.1f} ({milliseconds:.2f} ms; {psnr:.2f} and {peers[faster].psnr:.2f} dB)"
+    return ratio, f"{ratio:.2f} ({milliseconds:.2f} ms; {psnr:.2f} and {peers[faster].psnr:.2f} dB)"
 
 
 def against_ffmpeg(name: str, method: str, count: int) -> list[str]:
@@ -92,10 +94,11 @@ def against_ffmpeg(name: str, method: str, count: int) -> list[str]:
 
 
 def main() -> None:
+    keep_freed_memory()  # As the command does, and as the peers do with their pool of frames.
     clips, rows = footage(), []
     for work in WORKS:
         ratios, cells = zip(*(duel(work, frames) for frames in clips.values()), strict=True)
-        rows.append([f"`{work.spec}`", work.depth, f"{min(ratios):.1f}", *cells])
+        rows.append([f"`{work.spec}`", work.depth, f"{min(ratios):.2f}", *cells])
     title = "Times as fast as the faster peer (our time per frame; our PSNR and the peer's)"
     print_table(title, ["Search", "Bits", "Worst", *clips], rows)
 

@@ -39,6 +39,7 @@ WORKS = (
 )
 PRESET_FRAMES = 6  # So that the last two have all four references.
 ROUNDS = 5
+ROUNDS_WITHOUT_PARTITIONS = 25  # These take so little time that a slow spell can cover five.
 
 
 @contextmanager
@@ -69,7 +70,7 @@ def main() -> None:
                 lumas = [deepened(frame, work.depth).y for frame in frames[: work.frames]]
                 np.save(saved, lumas)
                 jobs = {name: partial(timer, saved, work.spec, work.depth) for name, timer in timers.items()}
-                seconds = race(jobs, ROUNDS)
+                seconds = race(jobs, ROUNDS if "partitions" in work.spec else ROUNDS_WITHOUT_PARTITIONS)
                 ratios.append(seconds.get("earlier", np.nan) / seconds["now"])
                 cells.append(f"{ratios[-1]:.2f} ({1000 * seconds['now'] / (len(lumas) - 1):.2f} ms)")
             rows.append([f"`{work.spec}`", work.depth, f"{min(ratios):.2f}", *cells])
