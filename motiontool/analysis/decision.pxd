@@ -51,6 +51,7 @@ cdef class Reference:
     cdef Interpolator interpolator
     cdef Block block
     cdef bint is_modelled
+    cdef int64_t latest_cost  # Of the vector that it gave last.
     cdef Parent parents[GENERATIONS][4]  # What the latest part of each shape found, at each row of 4×4 cells.
 
 
@@ -65,6 +66,15 @@ cdef class Decision:
     cdef bint bipred
     cdef int col, row
 
+    # The references that the next part is searched in.
+    cdef PyObject **wanted
+    cdef int wanted_count
+    cdef PyObject *rivals[MAX_REFERENCES]
+    cdef PyObject *winners[SIDES]  # The latest part's best on each side.
+
+    # An encoder sets this. The parts of an 8×8 block then keep the reference that suits that block best as a whole.
+    cdef bint shares_references
+
     # What `decide` has found: the best split of each shape, and how many values it compared on and between the pixels.
     cdef int shape_count
     cdef Split splits[SHAPES]
@@ -75,7 +85,11 @@ cdef class Decision:
     cdef const Split *cheapest(self) noexcept nogil
     cdef void keep(self, const Split *split) noexcept nogil
 
-    cdef void try_shapes(self, int x, int y, int side, Split *splits) noexcept nogil
+    cdef void begin(self, int col, int row, int reference_count) noexcept nogil
+    cdef void try_shape(self, Shape shape) noexcept nogil
+    cdef void drop_references(self, int64_t most) noexcept nogil
+
+    cdef void split_square(self, Split *split, int x, int y, int side, Shape shape) noexcept nogil
     cdef void add_quarter(self, Split *split, int x, int y) noexcept nogil
     cdef void add_part(self, Split *split, const Place *place, Favourite favourite) noexcept nogil
     cdef void find(

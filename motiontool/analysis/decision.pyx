@@ -7,7 +7,8 @@ from libc.string cimport memcpy
 
 from motiontool.core.block cimport UNREACHABLE
 from motiontool.core.grid cimport (
-    MACROBLOCK, MEDIAN, QUARTERS, SMALLEST_PART, TALL, WHOLE, WIDE, Cell, favourite_of, unsigned_bits, component_bits,
+    MACROBLOCK, MEDIAN, QUARTERS, SMALLEST_PART, WHOLE, WIDE, Cell, component_bits, favourite_of, height_of,
+    unsigned_bits, width_of,
 )
 from motiontool.core.kernels cimport MT_WEIGHT_BITS, mt_bit_length
 from motiontool.core.scan cimport scan_block, search_block
@@ -74,10 +75,10 @@ cdef class Decision:
             scan_reference(<Reference>self.borrowed[i], col, row)
 
     cdef void decide(self, int col, int row) noexcept nogil:
-        cdef int size = self.pair.size
-        self.col, self.row = col, row
-        self.compared = self.fine_compared = 0
-        self.try_shapes(col * size, row * size, size, self.splits)
+        cdef int shape
+        self.begin(col, row, self.reference_count)
+        for shape in range(self.shape_count):
+            self.try_shape(<Shape>shape)
 
     cdef const Split *cheapest(self) noexcept nogil:
         return cheapest_of(self.splits, self.shape_count)
@@ -86,31 +87,64 @@ cdef class Decision:
         for i in range(split.count):
             self.remember(&split.parts[i])
 
-    cdef void try_shapes(self, int x, int y, int side, Split *splits) noexcept nogil:
-        """Fills a split of a square for each shape. A macroblock's quarters may split once more."""
-        cdef int right = min(x + side, self.pair.width), bottom = min(y + side, self.pair.height), shape, top, left
-        cdef Place place
-        for shape in range(self.shape_count):
-            place.w = side if shape == WHOLE or shape == WIDE else side // 2
-            place.h = side if shape == WHOLE or shape == TALL else side // 2
-            split = &splits[shape]
-            split.count = 0
-            split.cost = self.price(unsigned_bits(shape)) if self.shape_count > 1 else 0
-            if side == MACROBLOCK and shape == QUARTERS:
-                forget(self, splits[<int>WHOLE].parts[0].cells)
-            for top from y <= top < bottom by place.h:
-                for left from x <= left < right by place.w:
-                    place.x, place.y = left, top
-                    if side != MACROBLOCK:
-                        self.add_part(split, &place, MEDIAN)
-                    elif shape == QUARTERS:
-                        self.add_quarter(split, left, top)
-                    else:
-                        self.add_part(split, &place, favourite_of(<Shape>shape, split.count == 0))
+    # The steps of `decide`, for a caller that leaves some out. The shapes must come in their order.
+
+    cdef void begin(self, int col, int row, int reference_count) noexcept nogil:
+        """Moves to a block, which is to be searched in the first so many references."""
+        self.col, self.row = col, row
+        self.compared = self.fine_compared = 0
+        self.wanted = self.borrowed
+        self.wanted_count = reference_count
+
+    cdef void try_shape(self, Shape shape) noexcept nogil:
+        cdef int size = self.pair.size
+        if shape == QUARTERS:
+            forget(self, self.splits[<int>WHOLE].parts[0].cells)
+        self.split_square(&self.splits[<int>shape], self.col * size, self.row * size, size, shape)
+
+    cdef void drop_references(self, int64_t most) noexcept nogil:
+        """Those whose last vector cost more than this take no further part in the block. The first always stays."""
+        cdef int count = 0
+        for i in range(self.wanted_count):
+            if i == 0 or (<Reference>self.wanted[i]).latest_cost <= most:
+                self.rivals[count] = self.wanted[i]
+                count += 1
+        self.wanted = self.rivals
+        self.wanted_count = count
+
+    cdef void split_square(self, Split *split, int x, int y, int side, Shape shape) noexcept nogil:
+        """A macroblock's quarters may split once more."""
+        cdef int right = min(x + side, self.pair.width), bottom = min(y + side, self.pair.height), top, left
+        cdef Place place = Place(x, y, width_of(shape, side), height_of(shape, side))
+        split.count = 0
+        split.cost = self.price(unsigned_bits(shape)) if self.shape_count > 1 else 0
+        for top from y <= top < bottom by place.h:
+            for left from x <= left < right by place.w:
+                place.x, place.y = left, top
+                if side != MACROBLOCK:
+                    self.add_part(split, &place, MEDIAN)
+                elif shape == QUARTERS:
+                    self.add_quarter(split, left, top)
+                else:
+                    self.add_part(split, &place, favourite_of(shape, split.count == 0))
 
     cdef void add_quarter(self, Split *split, int x, int y) noexcept nogil:
         cdef Split[SHAPES] trials
-        self.try_shapes(x, y, MACROBLOCK // 2, trials)
+        cdef PyObject **wanted = self.wanted
+        cdef PyObject *shared
+        cdef int wanted_count = self.wanted_count, shape
+        self.split_square(&trials[<int>WHOLE], x, y, MACROBLOCK // 2, WHOLE)
+        if self.shares_references:
+            shared = self.winners[EARLIER]
+            self.wanted = &shared
+            self.wanted_count = 1
+        for shape in range(WIDE, <int>SHAPES):
+            self.split_square(&trials[shape], x, y, MACROBLOCK // 2, <Shape>shape)
+            if self.shares_references:  # The stream names the reference only once.
+                trials[shape].cost -= self.price((trials[shape].count - 1) * (<Reference>shared).bits)
+        self.wanted = wanted
+        self.wanted_count = wanted_count
+
         best = cheapest_of(trials, SHAPES)
         self.keep(best)
         memcpy(&split.parts[split.count], best.parts, best.count * sizeof(Part))
@@ -120,7 +154,7 @@ cdef class Decision:
     cdef void add_part(self, Split *split, const Place *place, Favourite favourite) noexcept nogil:
         """Finds the best reference on each side, and then takes the best of those two and their mean."""
         cdef Part *part = &split.parts[split.count]
-        cdef PyObject *winners[SIDES]
+        cdef PyObject **winners = self.winners
         cdef Vector trial
         cdef Vector *vector
         earlier, later = &part.sides[EARLIER], &part.sides[LATER]
@@ -129,16 +163,16 @@ cdef class Decision:
         self.locate(part, place)
         drop(earlier)
         drop(later)
-        for i in range(self.reference_count):
-            side = side_of((<Reference>self.borrowed[i]).offset)
+        for i in range(self.wanted_count):
+            side = side_of((<Reference>self.wanted[i]).offset)
             best = &part.sides[side]
             vector = &trial if best.ref else best
-            self.find(<Reference>self.borrowed[i], place, part, favourite, vector)
+            self.find(<Reference>self.wanted[i], place, part, favourite, vector)
             if vector == best:
-                winners[side] = self.borrowed[i]
+                winners[side] = self.wanted[i]
             elif trial.cost < best.cost:
                 best[0] = trial
-                winners[side] = self.borrowed[i]
+                winners[side] = self.wanted[i]
 
         part.cost = min(earlier.cost, later.cost)
         if earlier.ref and later.ref:
@@ -187,7 +221,7 @@ cdef class Decision:
         bits = component_bits((vector.dx - vector.predicted_dx) >> shift)
         bits += component_bits((vector.dy - vector.predicted_dy) >> shift)
         vector.rate = self.price(bits + reference.bits)
-        vector.cost = distortion + vector.rate
+        vector.cost = reference.latest_cost = distortion + vector.rate
 
     cdef int64_t mean_distortion(self, const Part *part, Reference earlier, Reference later) noexcept nogil:
         cdef Buffer mean, spare

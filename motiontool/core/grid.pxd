@@ -89,6 +89,15 @@ cdef inline int median(int a, int b, int c) noexcept nogil:
     return max(min(a, b), min(max(a, b), c))
 
 
+cdef inline int width_of(Shape shape, int side) noexcept nogil:
+    """Of the parts that a square is split into."""
+    return side if shape == WHOLE or shape == WIDE else side // 2
+
+
+cdef inline int height_of(Shape shape, int side) noexcept nogil:
+    return side if shape == WHOLE or shape == TALL else side // 2
+
+
 cdef inline Favourite favourite_of(Shape shape, bint is_first) noexcept nogil:
     """For a part of a macroblock."""
     if shape == WIDE:

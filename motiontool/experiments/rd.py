@@ -20,7 +20,8 @@ from motiontool.experiments import bjontegaard
 from motiontool.experiments.batch import Job, jobs_in
 from motiontool.experiments.compare import known
 from motiontool.experiments.plan import Plan
-from motiontool.h264.encoder import Encoder, check_sequence, check_spec
+from motiontool.h264.encoder import Encoder
+from motiontool.h264.support import check_sequence, check_spec
 from motiontool.io.clips.formats import planar
 from motiontool.io.clips.sequence import Sequence
 from motiontool.io.clips.y4m import Y4mWriter
@@ -29,6 +30,7 @@ from motiontool.io.results.tables import csv_line
 from motiontool.search.spec import Spec
 
 STREAM, RECONSTRUCTION = "stream.264", "reconstruction.y4m"
+SEARCH_COLUMNS = ("points_per_block", "subpel_points_per_block", "extra_points_per_block", "search_seconds")
 
 
 class RatePoint(NamedTuple):
@@ -103,13 +105,24 @@ def encode_job(sequence: Sequence, spec: Spec, folder: Path | None, keeps_stream
             "level": f"{encoder.finish() / 10:.1f}",
             "kbps": float(8 * encoder.stream_bytes * sequence.info.fps / encoder.pictures / 1000),
             "psnr": [total.mean for total in totals],
-            "points_per_block": encoder.points / (encoder.pictures - 1),
-            "subpel_points_per_block": encoder.subpel_points / (encoder.pictures - 1),
+            **_work_of(encoder),
             "warnings": encoder.warnings + source.warnings,
             "seconds": time.perf_counter() - started,
         }
         results.commit(summary)
     return summary
+
+
+def _work_of(encoder: Encoder) -> dict[str, float]:
+    """Points are means over the P pictures, and times are totals. Vectors from outside come with neither."""
+    figures = {"encode_seconds": encoder.seconds, **dict.fromkeys(SEARCH_COLUMNS, math.nan)}
+    if searcher := encoder.searcher:
+        searched = encoder.pictures - 1
+        figures["points_per_block"] = searcher.points / searched
+        figures["subpel_points_per_block"] = searcher.subpel_points / searched
+        figures["extra_points_per_block"] = searcher.extra_points / searched
+        figures["search_seconds"] = searcher.seconds
+    return figures
 
 
 def points_of(plan: Plan, jobs: list[Job]) -> dict[RatePoint, Path]:

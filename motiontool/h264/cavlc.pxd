@@ -1,7 +1,5 @@
 from motiontool.h264.bits cimport Bits
-from motiontool.h264.macroblock cimport Context, Macroblock
+from motiontool.h264.macroblock cimport Levels
 
-cdef void put_macroblock(Bits *bits, const Macroblock *macroblock, const Context *context) noexcept nogil
-cdef void put_quadrant(Bits *bits, const Macroblock *macroblock, const Context *context, int plane,
-                       int quadrant) noexcept nogil
-cdef void put_chroma_dc(Bits *bits, const Macroblock *macroblock, int plane) noexcept nogil
+cdef void put_levels(Bits *bits, const Levels *levels, int size, int expected) noexcept nogil
+cdef int bits_of(const Levels *levels, int size, int expected) noexcept nogil

@@ -1,10 +1,10 @@
 # cython: cdivision=True
-"""The deblocking filter (8.7), for one slice with one reference and no offsets."""
+"""The deblocking filter (8.7), for one slice with no offsets."""
 
 from libc.stdint cimport uint8_t
 
 from motiontool.core.plane cimport address
-from motiontool.h264.macroblock cimport INTRA, PCM, chroma_qp, clipped, side_of
+from motiontool.h264.macroblock cimport INTRA_4X4, LUMA, PCM, SKIP, BlockMotion, chroma_qp, clipped
 
 cdef enum:
     FIRST_INDEX = 16
@@ -26,43 +26,69 @@ cdef int[3][36] CLIPS = [
 ]
 
 
-cdef void deblock(Plane plane, bint is_chroma, const Coded *coded, int qp) noexcept nogil:
+cdef void deblock(Plane luma, Plane u, Plane v, const Coded *coded, int qp) noexcept nogil:
     """In each macroblock, the vertical edges come before the horizontal ones."""
-    cdef int side = side_of(is_chroma), cols = plane.width // side, col, row
-    for row in range(plane.height // side):
+    cdef int cols = luma.width // 16, col, row
+    for row in range(luma.height // 16):
         for col in range(cols):
-            own, corner = &coded[row * cols + col], address(plane, col * side, row * side)
-            filter_edges(corner, 1, plane.stride, is_chroma, own, own - 1 if col else NULL, qp)
-            filter_edges(corner, plane.stride, 1, is_chroma, own, own - cols if row else NULL, qp)
+            own = &coded[row * cols + col]
+            filter_edges(luma, u, v, col, row, own, own - 1 if col else NULL, True, qp)
+            filter_edges(luma, u, v, col, row, own, own - cols if row else NULL, False, qp)
 
 
 cdef inline void filter_edges(
-    uint8_t *corner, Py_ssize_t across, Py_ssize_t along, bint is_chroma, const Coded *own, const Coded *before, int qp
+    Plane luma, Plane u, Plane v, int col, int row, const Coded *own, const Coded *before, bint is_vertical, int qp
 ) noexcept nogil:
-    """The parallel edges of one direction. Chroma has every second one, at half the size."""
-    cdef int pixels = 2 if is_chroma else 4, block_step = 1 if across == 1 else 4
-    cdef int edge, part, line, index, strength, block
-    cdef int has_levels = 0
-    for block in range(16):
-        has_levels |= own.counts[0][block]
-    for edge in range(4 if has_levels or own.kind >= INTRA else 1):
+    """The four parallel edges of one direction. Chroma has every second one, at half the size."""
+    cdef int[4] strengths
+    cdef int edge, right, down
+    for edge in range(1 if own.kind == SKIP else 4):
         other = own if edge else before
-        if other == NULL or (is_chroma and edge & 1):
+        if other == NULL or not find_strengths(strengths, own, other, edge, is_vertical):
             continue
-        index = (qp_of(own, qp, is_chroma) + qp_of(other, qp, is_chroma) + 1) // 2 - FIRST_INDEX
-        if index < 0:
-            continue
-        for part in range(4):
-            block = edge * block_step + part * (5 - block_step)
-            if own.kind >= INTRA or other.kind >= INTRA:
-                strength = 3 if edge else 4
-            elif own.counts[0][block] or other.counts[0][block - block_step if edge else block + 3 * block_step]:
-                strength = 2
-            else:
-                strength = abs(own.dx - other.dx) >= 4 or abs(own.dy - other.dy) >= 4
-            if strength:
-                for line in range(part * pixels, (part + 1) * pixels):
-                    filter_line(corner + edge * pixels * across + line * along, across, is_chroma, strength, index)
+        right = edge if is_vertical else 0
+        down = 0 if is_vertical else edge
+        mean_qp = (qp_of(own, qp, False) + qp_of(other, qp, False) + 1) // 2
+        filter_edge(luma, 16 * col + 4 * right, 16 * row + 4 * down, is_vertical, False, strengths, mean_qp)
+        if edge % 2 == 0:
+            mean_qp = (qp_of(own, qp, True) + qp_of(other, qp, True) + 1) // 2
+            filter_edge(u, 8 * col + 2 * right, 8 * row + 2 * down, is_vertical, True, strengths, mean_qp)
+            filter_edge(v, 8 * col + 2 * right, 8 * row + 2 * down, is_vertical, True, strengths, mean_qp)
+
+
+cdef inline bint find_strengths(
+    int *strengths, const Coded *own, const Coded *other, int edge, bint is_vertical
+) noexcept nogil:
+    """bS for each of the four blocks along an edge (8.7.2.1). Says whether any is above 0."""
+    cdef int across = 1 if is_vertical else 4, along = 4 if is_vertical else 1, part, block, other_block
+    for part in range(4):
+        block = edge * across + part * along
+        other_block = block - across if edge else block + 3 * across
+        if own.kind >= INTRA_4X4 or other.kind >= INTRA_4X4:
+            strengths[part] = 3 if edge else 4
+        elif own.counts[LUMA][block] or other.counts[LUMA][other_block]:
+            strengths[part] = 2
+        else:
+            strengths[part] = move_apart(own.motion[block], other.motion[other_block])
+    return strengths[0] | strengths[1] | strengths[2] | strengths[3]
+
+
+cdef inline bint move_apart(BlockMotion a, BlockMotion b) noexcept nogil:
+    return a.reference != b.reference or abs(a.dx - b.dx) >= 4 or abs(a.dy - b.dy) >= 4
+
+
+cdef inline void filter_edge(
+    Plane plane, int x, int y, bint is_vertical, bint is_chroma, const int *strengths, int qp
+) noexcept nogil:
+    cdef Py_ssize_t across = 1 if is_vertical else plane.stride, along = plane.stride if is_vertical else 1
+    cdef uint8_t *start = address(plane, x, y)
+    cdef int lines = 2 if is_chroma else 4, part, line
+    if qp < FIRST_INDEX:
+        return
+    for part in range(4):
+        if strengths[part]:
+            for line in range(part * lines, (part + 1) * lines):
+                filter_line(start + line * along, across, is_chroma, strengths[part], qp - FIRST_INDEX)
 
 
 cdef inline int qp_of(const Coded *coded, int qp, bint is_chroma) noexcept nogil:

@@ -2,162 +2,139 @@
 
 from __future__ import annotations
 
-import math
-from typing import IO, Any
+import time
+from collections import deque
+from contextlib import AbstractContextManager, nullcontext
+from typing import IO
 
 import numpy as np
 
-from motiontool.analysis.decision import Decision, Reference
-from motiontool.analysis.track import Track
-from motiontool.core.field import Table, is_second_row
+from motiontool.core.field import Table
 from motiontool.core.frame import Frame, Samples
-from motiontool.core.pair import Pair
 from motiontool.core.plane import Plane
-from motiontool.core.scan import Search, search_blocks
 from motiontool.core.settings import Settings
-from motiontool.core.tiling import Cells
 from motiontool.errors import InputError
 from motiontool.h264 import headers
+from motiontool.h264.choice import Chooser
+from motiontool.h264.given import block_field
+from motiontool.h264.inter import Predictor
 from motiontool.h264.levels import LevelFinder
-from motiontool.h264.picture import Motion, Picture
+from motiontool.h264.picture import Picture
+from motiontool.h264.references import ReferencePicture
+from motiontool.h264.searching import Searcher
+from motiontool.h264.splits import Given, SplitSource
 from motiontool.io.clips.geometry import Crop
 from motiontool.io.clips.sequence import Sequence
 from motiontool.search.spec import Spec
-from motiontool.subpel.interpolation import Interpolator
 
-LONGEST_VECTOR = (2047, 511)  # A.3.1 and table A-1.
-FIXED_SETTINGS = {
-    "block": 16,
-    "distance": 1,
-    "filter": "h264",
-    "refs": 1,
-    "bipred": False,
-    "partitions": False,
-    "obmc": False,
-}
-
-
-def check_sequence(sequence: Sequence) -> None:
-    (width, height), info = sequence.size, sequence.info
-    if info.format.depth != 8 or info.format.sampling not in ("420", "400"):
-        raise InputError(
-            f"{sequence.name} is {info.format.name}, and rd supports only 8-bit 4:2:0 or grey. "
-            "Convert it, as with ffmpeg's -pix_fmt yuv420p."
-        )
-    if width % 2 or height % 2:
-        even = f"{max(width & ~1, 2)}x{max(height & ~1, 2)}"
-        raise InputError(f"{sequence.name} is {width}x{height}, and H.264's 4:2:0 has no odd sizes. Add --crop {even}.")
-    if LevelFinder(sequence.size, info.fps).lowest is None:
-        raise InputError(f"{sequence.name} is too large or too fast for any H.264 level. Use --crop or --fps.")
-
-
-def check_spec(spec: Spec) -> None:
-    for name, only in FIXED_SETTINGS.items():
-        if (given := getattr(spec.settings, name)) != only and not (spec.outside and name == "block"):
-            raise InputError(
-                f"{spec.label}: rd does not support {name}={given}. It codes 16x16 blocks from the one previous "
-                "frame with H.264's filter, so drop that option."
-            )
-    if spec.settings.precision == 8:
-        raise InputError(f"{spec.label}: H.264 has no eighth-pixel luma vectors. Give precision 1, 2 or 4.")
+# Raise it whenever the streams change, so that no table mixes two encoders.
+REVISION = 2
+NEUTRAL_CHROMA = 128
 
 
 class Encoder:
-    """Writes one IDR picture and then P pictures to a file, at the QP of the SPEC's settings."""
+    """Writes one IDR picture and then P pictures to a file, at the QP of the SPEC's settings.
+
+    `searcher` is None for vectors from outside. `seconds` is the time spent coding, the search's included.
+    """
 
     def __init__(self, file: IO[bytes], sequence: Sequence, spec: Spec) -> None:
         assert spec.settings.qp is not None
-        self._file, self._qp, self._size = file, spec.settings.qp, sequence.size
-        self._spec = spec
-        self.track = None if spec.outside else Track(spec, -1)
+        self._file = file
+        self._sequence = sequence
+        self._label = spec.label
+        self._qp = spec.settings.qp
         self._levels = LevelFinder(sequence.size, sequence.info.fps)
-        self._reference: list[Plane] = []
-        self._preamble = headers.parameter_sets(self._size, sequence.info, self._qp)
+        if spec.outside:
+            self.searcher = None
+            self._settings = Settings(range=0)
+            self._references: deque[ReferencePicture] = deque(maxlen=headers.MAX_REFERENCES)
+            self._most_references = 1
+        else:
+            self.searcher = Searcher(spec)
+            self._settings = spec.settings
+            self._references = deque(maxlen=spec.settings.refs)
+            self._most_references = spec.settings.refs
+        self._default_references = self._most_references
+        # The sequence's parameters are known only at the end, so the stream starts with room for the longest.
+        possible = range(self._most_references, (self._references.maxlen or 0) + 1)
+        self._room = max(len(self._sequence_parameters(0, count)) for count in possible)
         self.pictures = self.stream_bytes = 0
-        self.points = self.subpel_points = 0.0 if self.track else math.nan
+        self.seconds = 0.0
 
     @property
     def warnings(self) -> list[str]:
-        return self.track.warnings if self.track else []
+        return self.searcher.warnings if self.searcher else []
 
     def encode(self, frame: Frame, vectors: Table | None = None) -> Frame:
         """Returns the picture as a decoder will show it. Outside vectors come with each frame."""
+        started = time.perf_counter()
         source = [Plane(plane, 8) for plane in _whole_macroblocks(frame)]
-        reconstruction = [Plane(np.empty(plane.array.shape, np.uint8), 8) for plane in source]
-        motion = self._motion(source[0], frame.index, vectors) if self.pictures else None
-        picture = Picture(source, reconstruction, motion, self._qp)
-        payload = picture.encode(headers.slice_header(self.pictures))
+        decoded = [Plane(np.empty(plane.array.shape, np.uint8), 8) for plane in source]
         if self.pictures:
-            data = headers.nal_unit(headers.P_SLICE, payload)
+            picture, data = self._p_picture(source, decoded, frame.index, vectors)
         else:
-            data = self._preamble + headers.nal_unit(headers.IDR_SLICE, payload)
-        if self.pictures and self.track:
-            self.track.search.finish(self.track.pair)
-            self.points += self.track.pair.motion["points"].mean()
-            self.subpel_points += self.track.pair.motion["subpel_points"].mean()
+            picture, data = self._idr_picture(source, decoded)
         self._file.write(data)
-        self._levels.add(len(data), picture.farthest_dy / 4)
-        self._reference, self.pictures, self.stream_bytes = (
-            reconstruction,
-            self.pictures + 1,
-            self.stream_bytes + len(data),
-        )
-        y, u, v = (plane.array for plane in reconstruction)
-        return Crop(*self._size).apply(Frame(y, u, v, frame.index))
+        self._levels.add(len(data), picture.farthest_dy / 4, self._most_references)
+        self._references.appendleft(ReferencePicture(decoded, self._settings))
+        self.pictures += 1
+        self.stream_bytes += len(data)
+        self.seconds += time.perf_counter() - started
+        y, u, v = (plane.array for plane in decoded)
+        return Crop(*self._sequence.size).apply(Frame(y, u, v, frame.index))
 
     def finish(self) -> int:
-        """Writes the level, and returns it."""
+        """Writes the sequence's parameters, and returns the level."""
         level = self._levels.lowest
         if level is None:
             raise InputError(
-                f"At QP {self._qp} the stream has more bits than any H.264 level allows. Use a higher --qp."
+                f"At QP {self._qp} the stream has more bits or references than any H.264 level allows. "
+                "Use a higher --qp, or fewer references."
             )
-        self._file.seek(headers.LEVEL_POSITION)
-        self._file.write(bytes([level]))
+        self._file.seek(0)
+        self._file.write(self._sequence_parameters(level, self._most_references))  # Zeros may follow a NAL unit.
         return level
 
-    def _motion(self, luma: Plane, index: int, vectors: Table | None) -> Motion:
-        if not (track := self.track):
-            pair = Pair(luma, self._reference[0], Settings(range=0))
-            pair.motion["fine_dx"], pair.motion["fine_dy"] = _macroblock_vectors(vectors, self._spec.label, index)
-            pair.motion["done"] = True
-            interpolator = Interpolator(pair.target, "h264")
-            given = Reference(-1, pair, Search(), None, interpolator)
-            return Motion(Decision([given]), interpolator, *self._reference[1:])
-        pair = track.begin(luma, self._reference[0], (index, index - 1))
-        order = track.search.prepare(pair)
-        # A search with an order of its own cannot wait for each macroblock to be coded, so it runs first.
-        if order is not None:
-            search_blocks(track.search, pair, order, track.refiner)
-        return Motion(Decision([track.as_reference()]), track.interpolator, *self._reference[1:])
+    def _sequence_parameters(self, level: int, references: int) -> bytes:
+        return headers.sequence_parameters(self._sequence.size, self._sequence.info, level, references)
 
+    def _idr_picture(self, source: list[Plane], decoded: list[Plane]) -> tuple[Picture, bytes]:
+        picture = Picture(source, decoded, Chooser(self._qp))
+        payload = picture.encode(headers.idr_slice_header())
+        preamble = bytes(self._room) + headers.picture_parameters(self._qp, self._default_references)
+        return picture, preamble + headers.nal_unit(headers.IDR_SLICE, payload)
 
-def _macroblock_vectors(table: Table | None, label: str, index: int) -> Any:
-    """dx and dy in eighths of a pixel, for a field that this encoder can code."""
+    def _p_picture(
+        self, source: list[Plane], decoded: list[Plane], index: int, vectors: Table | None
+    ) -> tuple[Picture, bytes]:
+        references = list(self._references)
+        finding: AbstractContextManager[SplitSource]
+        if self.searcher:
+            # Interpolating comes first, since it is the encoder's time and not the search's.
+            planes = [(reference.interpolator, reference.u, reference.v) for reference in references]
+            finding = self.searcher.searching(source[0], index, references)
+        else:
+            field = block_field(vectors, self._label, index)
+            count = int(-field[..., 0].min())
+            planes = [(reference.interpolator, reference.u, reference.v) for reference in references[:count]]
+            finding = nullcontext(Given(field))
+            self._most_references = max(self._most_references, count)
 
-    def refusal(cause: str) -> InputError:
-        return InputError(
-            f"{label}: frame {index} {cause}. rd codes one quarter-pixel vector into the previous frame for each "
-            "16x16 block, so score this field with `compare`."
-        )
-
-    if table is None or np.any(table["ref"] != -1) or is_second_row(table).any():
-        raise refusal("refers to another frame than the previous one")
-    eighths = 8 * np.array([table["dx"], table["dy"]])
-    if np.any(eighths % 2) or np.any(abs(eighths) > 8 * np.array(LONGEST_VECTOR)[:, None]):
-        raise refusal("has a vector that is too fine or too long for H.264")
-    cells = Cells(table)
-    at_cells = eighths[:, cells.owners(table)]
-    for axis, edges in ((1, cells.ys), (2, cells.xs)):
-        if np.diff(at_cells, axis=axis).take(np.flatnonzero(edges[1:-1] % 16), axis).any():
-            raise refusal("has several vectors within a 16x16 block")
-    return eighths[:, cells.at_corners(table, 16)]
+        with finding as splits:
+            chooser = Chooser(self._qp, Predictor(planes, splits.grid, splits.cell_side), splits)
+            picture = Picture(source, decoded, chooser)
+            payload = picture.encode(headers.p_slice_header(self.pictures, len(planes), self._default_references))
+        return picture, headers.nal_unit(headers.P_SLICE, payload)
 
 
 def _whole_macroblocks(frame: Frame) -> list[Samples]:
     """Edges repeat into the spare area, and grey gets neutral chroma."""
     height, width = frame.y.shape
-    planes = [*frame.planes, *[np.full((height // 2, width // 2), 128, np.uint8)] * (3 - len(frame.planes))]
+    planes = list(frame.planes)
+    if frame.u is None:
+        neutral = np.full((height // 2, width // 2), NEUTRAL_CHROMA, np.uint8)
+        planes += [neutral, neutral]
     if width % 16 == height % 16 == 0:
         return planes
     return [

@@ -1,9 +1,4 @@
-from libc.stdint cimport int64_t
-
-from motiontool.core.kernels cimport mt_kernels
-from motiontool.core.plane cimport Area
 from motiontool.h264.macroblock cimport Context, Macroblock
 
-cdef int64_t predict_intra(
-    Macroblock *macroblock, const Context *context, const mt_kernels *kernels, const Area *places, bint is_chroma
-) noexcept nogil
+cdef double predict_16x16(Macroblock *macroblock, const Context *context) noexcept nogil
+cdef void predict_chroma(Macroblock *macroblock, const Context *context) noexcept nogil

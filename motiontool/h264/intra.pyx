@@ -1,43 +1,60 @@
 # cython: cdivision=True
 """Intra 16×16 and chroma prediction (8.3.3, 8.3.4)."""
 
+from libc.math cimport INFINITY
 from libc.stdint cimport uint8_t
 from libc.string cimport memcpy, memset
 
-from motiontool.h264.macroblock cimport SAMPLES, clipped, side_of, start_of
+from motiontool.core.grid cimport unsigned_bits
+from motiontool.core.plane cimport Area
+from motiontool.h264.macroblock cimport LUMA, U, V, clipped, start_of
 
 cdef enum:
-    VERTICAL, HORIZONTAL, MEAN, PLANE
+    VERTICAL, HORIZONTAL, MEAN, PLANE, MODES
 
 # Chroma numbers the same four modes otherwise.
-cdef int[4] CHROMA_NUMBERS = [2, 1, 0, 3]
+cdef int[MODES] CHROMA_NUMBERS = [2, 1, 0, 3]
 
 
-cdef int64_t predict_intra(
-    Macroblock *macroblock, const Context *context, const mt_kernels *kernels, const Area *places, bint is_chroma
-) noexcept nogil:
-    """Predicts luma, or both chroma planes, by the mode of least SATD, and returns that.
-
-    `places` holds the macroblock's corner in each plane of the reconstruction.
-    """
-    cdef uint8_t[SAMPLES] trial
-    cdef bint has_left = context.left != NULL, has_up = context.up != NULL
-    cdef int start = start_of(is_chroma), side = side_of(is_chroma), mode, plane
-    cdef int64_t lowest = -1
-    for mode in range(4):
-        if (mode in (VERTICAL, PLANE) and not has_up) or (mode in (HORIZONTAL, PLANE) and not has_left):
+cdef double predict_16x16(Macroblock *macroblock, const Context *context) noexcept nogil:
+    """Predicts luma by the mode of least SATD, and returns that."""
+    cdef uint8_t[256] trial
+    cdef double lowest = INFINITY, cost
+    cdef int mode
+    for mode in range(MODES):
+        if not is_possible(mode, context):
             continue
-        for plane in range(is_chroma, 3 if is_chroma else 1):
-            predict(trial + start_of(plane), places[plane], side, mode, has_left, has_up)
-        cost = kernels.satd(context.source + start, side, trial + start, side, side, 16)
-        if lowest < 0 or cost < lowest:
+        predict(trial, context.places[LUMA], 16, mode, context.left != NULL, context.up != NULL)
+        cost = context.kernels.satd(context.source, 16, trial, 16, 16, 16)
+        if cost < lowest:
             lowest = cost
-            memcpy(macroblock.samples + start, trial + start, 16 * side)
-            if is_chroma:
-                macroblock.chroma_mode = CHROMA_NUMBERS[mode]
-            else:
-                macroblock.luma_mode = mode
+            macroblock.luma_mode = mode
+            memcpy(macroblock.samples, trial, sizeof(trial))
     return lowest
+
+
+cdef void predict_chroma(Macroblock *macroblock, const Context *context) noexcept nogil:
+    """Predicts both planes by the mode whose SATD and bits cost least."""
+    cdef uint8_t[128] trial
+    cdef double lowest = INFINITY, cost
+    cdef int mode
+    for mode in range(MODES):
+        if not is_possible(mode, context):
+            continue
+        predict(trial, context.places[U], 8, mode, context.left != NULL, context.up != NULL)
+        predict(trial + 64, context.places[V], 8, mode, context.left != NULL, context.up != NULL)
+        cost = context.kernels.satd(&context.source[start_of(U)], 8, trial, 8, 8, 16)
+        cost += context.satd_weight * unsigned_bits(CHROMA_NUMBERS[mode])
+        if cost < lowest:
+            lowest = cost
+            macroblock.chroma_mode = CHROMA_NUMBERS[mode]
+            memcpy(&macroblock.samples[start_of(U)], trial, sizeof(trial))
+
+
+cdef inline bint is_possible(int mode, const Context *context) noexcept nogil:
+    if mode in (VERTICAL, PLANE) and context.up == NULL:
+        return False
+    return mode not in (HORIZONTAL, PLANE) or context.left != NULL
 
 
 cdef inline void predict(uint8_t *target, Area place, int side, int mode, bint has_left, bint has_up) noexcept nogil:

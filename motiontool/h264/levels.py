@@ -10,33 +10,34 @@ class Level(NamedTuple):
     number: int
     macroblocks_per_second: int
     macroblocks_per_frame: int
+    stored_macroblocks: int
     kilobits_per_second: int
     buffer_kilobits: int
     vertical_range: int
     compression: int
 
 
-# Table A-1, without level 1b. Every level has room for one reference frame.
+# Table A-1, without level 1b.
 LEVELS = (
-    Level(10, 1485, 99, 64, 175, 64, 2),
-    Level(11, 3000, 396, 192, 500, 128, 2),
-    Level(12, 6000, 396, 384, 1000, 128, 2),
-    Level(13, 11880, 396, 768, 2000, 128, 2),
-    Level(20, 11880, 396, 2000, 2000, 128, 2),
-    Level(21, 19800, 792, 4000, 4000, 256, 2),
-    Level(22, 20250, 1620, 4000, 4000, 256, 2),
-    Level(30, 40500, 1620, 10000, 10000, 256, 2),
-    Level(31, 108000, 3600, 14000, 14000, 512, 4),
-    Level(32, 216000, 5120, 20000, 20000, 512, 4),
-    Level(40, 245760, 8192, 20000, 25000, 512, 4),
-    Level(41, 245760, 8192, 50000, 62500, 512, 2),
-    Level(42, 522240, 8704, 50000, 62500, 512, 2),
-    Level(50, 589824, 22080, 135000, 135000, 512, 2),
-    Level(51, 983040, 36864, 240000, 240000, 512, 2),
-    Level(52, 2073600, 36864, 240000, 240000, 512, 2),
-    Level(60, 4177920, 139264, 240000, 240000, 8192, 2),
-    Level(61, 8355840, 139264, 480000, 480000, 8192, 2),
-    Level(62, 16711680, 139264, 800000, 800000, 8192, 2),
+    Level(10, 1485, 99, 396, 64, 175, 64, 2),
+    Level(11, 3000, 396, 900, 192, 500, 128, 2),
+    Level(12, 6000, 396, 2376, 384, 1000, 128, 2),
+    Level(13, 11880, 396, 2376, 768, 2000, 128, 2),
+    Level(20, 11880, 396, 2376, 2000, 2000, 128, 2),
+    Level(21, 19800, 792, 4752, 4000, 4000, 256, 2),
+    Level(22, 20250, 1620, 8100, 4000, 4000, 256, 2),
+    Level(30, 40500, 1620, 8100, 10000, 10000, 256, 2),
+    Level(31, 108000, 3600, 18000, 14000, 14000, 512, 4),
+    Level(32, 216000, 5120, 20480, 20000, 20000, 512, 4),
+    Level(40, 245760, 8192, 32768, 20000, 25000, 512, 4),
+    Level(41, 245760, 8192, 32768, 50000, 62500, 512, 2),
+    Level(42, 522240, 8704, 34816, 50000, 62500, 512, 2),
+    Level(50, 589824, 22080, 110400, 135000, 135000, 512, 2),
+    Level(51, 983040, 36864, 184320, 240000, 240000, 512, 2),
+    Level(52, 2073600, 36864, 184320, 240000, 240000, 512, 2),
+    Level(60, 4177920, 139264, 696320, 240000, 240000, 8192, 2),
+    Level(61, 8355840, 139264, 696320, 480000, 480000, 8192, 2),
+    Level(62, 16711680, 139264, 696320, 800000, 800000, 8192, 2),
 )
 
 
@@ -59,7 +60,7 @@ class LevelFinder:
             and fps <= _highest_frame_rate(level)
         }
 
-    def add(self, picture_bytes: int, farthest_dy: float) -> None:
+    def add(self, picture_bytes: int, farthest_dy: float, references: int = 1) -> None:
         backlogs = {}
         for level, backlog in self._backlogs.items():
             backlog = max(backlog - 1000 * level.kilobits_per_second / self._fps, 0) + 8 * picture_bytes
@@ -68,6 +69,7 @@ class LevelFinder:
             if (
                 backlog <= 1000 * level.buffer_kilobits
                 and picture_bytes <= 384 * share / level.compression
+                and references * self._macroblocks <= level.stored_macroblocks
                 and farthest_dy < level.vertical_range
             ):
                 backlogs[level] = backlog

@@ -1,4 +1,6 @@
-from motiontool.core.kernels cimport mt_kernels
 from motiontool.h264.macroblock cimport Context, Macroblock
 
-cdef void code_residual(Macroblock *macroblock, const Context *context, const mt_kernels *kernels) noexcept nogil
+cdef int code_luma_block(Macroblock *macroblock, const Context *context, int block) noexcept nogil
+cdef void code_inter_luma(Macroblock *macroblock, const Context *context) noexcept nogil
+cdef void code_16x16_luma(Macroblock *macroblock, const Context *context) noexcept nogil
+cdef void code_chroma(Macroblock *macroblock, const Context *context) noexcept nogil

@@ -1,119 +1,145 @@
 # cython: cdivision=True
-"""Turns a predicted macroblock into levels and a reconstruction."""
+"""Turns a macroblock's prediction into levels and a reconstruction, and adds to its coded block pattern."""
 
-from libc.stdint cimport int64_t, uint8_t
-from libc.string cimport memset
+from libc.stdint cimport uint8_t
 
 from motiontool.core.plane cimport Area, copy_area
-from motiontool.h264.bits cimport Bits
-from motiontool.h264.cavlc cimport put_chroma_dc, put_quadrant
-from motiontool.h264.macroblock cimport INTRA, chroma_qp, start_of
-from motiontool.h264.transform cimport add_inverse, code_chroma_dc, code_luma_dc, forward, quantise
+from motiontool.h264.cavlc cimport bits_of
+from motiontool.h264.macroblock cimport (
+    BLOCKS, CHROMA_DC, LUMA, U, V, Quantiser, block_of, expected_count, offset_of, side_of,
+)
+from motiontool.h264.quantiser cimport choose_levels
+from motiontool.h264.transform cimport (
+    add_inverse, forward, forward_chroma_dc, forward_luma_dc, inverse_chroma_dc, inverse_luma_dc,
+)
+
+# What a chroma plane needs sent.
+cdef enum:
+    NOTHING, ONLY_DC, DC_AND_AC
 
 
-cdef void code_residual(Macroblock *macroblock, const Context *context, const mt_kernels *kernels) noexcept nogil:
-    cdef int quadrant
-    memset(macroblock.levels, 0, sizeof(macroblock.levels))
-    memset(macroblock.coded.counts, 0, sizeof(macroblock.coded.counts))
-    macroblock.pattern, macroblock.overflows = 0, False
-    if macroblock.coded.kind == INTRA:
-        code_intra_luma(macroblock, context)
-    else:
-        for quadrant in range(4):
-            code_inter_luma(macroblock, context, kernels, quadrant)
-    u, v = code_chroma(macroblock, context, kernels, 1), code_chroma(macroblock, context, kernels, 2)
+cdef int code_luma_block(Macroblock *macroblock, const Context *context, int block) noexcept nogil:
+    """One block of an Intra 4×4 macroblock. Returns its bits."""
+    bits = quantise_block(macroblock, context, LUMA, block, NULL)
+    rebuild_block(macroblock, context, LUMA, block, NULL)
+    return bits
+
+
+cdef void code_inter_luma(Macroblock *macroblock, const Context *context) noexcept nogil:
+    cdef uint8_t[64] prediction
+    cdef int quadrant, i, bits
+    for quadrant in range(4):
+        bits = 0
+        for i in range(4):
+            bits += quantise_block(macroblock, context, LUMA, block_of(quadrant, i), NULL)
+        if not has_levels(macroblock, LUMA, quadrant):
+            continue
+        save_quadrant(prediction, macroblock, LUMA, quadrant)
+        for i in range(4):
+            rebuild_block(macroblock, context, LUMA, block_of(quadrant, i), NULL)
+        if keep_if_worthwhile(macroblock, context, LUMA, quadrant, prediction, bits):
+            macroblock.pattern |= 1 << quadrant
+
+
+cdef void code_16x16_luma(Macroblock *macroblock, const Context *context) noexcept nogil:
+    cdef int[BLOCKS] dc, scanned
+    cdef int block
+    for block in range(BLOCKS):
+        quantise_block(macroblock, context, LUMA, block, &dc[block])
+        if macroblock.coded.counts[LUMA][block]:
+            macroblock.pattern |= 15
+    forward_luma_dc(scanned, dc, context.luma.qp)
+    expected = expected_count(&macroblock.coded, context, LUMA, 0)
+    choose_levels(&macroblock.dc_levels[LUMA], scanned, BLOCKS, expected, &context.luma)
+    inverse_luma_dc(dc, &macroblock.dc_levels[LUMA], context.luma.qp)
+    for block in range(BLOCKS):
+        rebuild_block(macroblock, context, LUMA, block, &dc[block])
+
+
+cdef void code_chroma(Macroblock *macroblock, const Context *context) noexcept nogil:
+    u = code_chroma_plane(macroblock, context, U)
+    v = code_chroma_plane(macroblock, context, V)
     macroblock.pattern |= max(u, v) << 4
 
 
-cdef inline int offset_of(int plane, int block) noexcept nogil:
-    return start_of(plane) + (block >> 2) * (32 if plane else 64) + 4 * (block & 3)
-
-
-cdef inline int code_block(Macroblock *macroblock, const Context *context, int plane, int block, int qp,
-                           int *dc) noexcept nogil:
-    """Sets a 4×4 block's levels, and returns their count. With `dc`, that coefficient goes there instead."""
-    cdef int[16] coefficients
-    cdef int offset = offset_of(plane, block)
-    forward(coefficients, context.source + offset, macroblock.samples + offset, 8 if plane else 16)
-    if dc != NULL:
-        dc[0] = coefficients[0]
-    count = quantise(macroblock.levels[plane][block], coefficients, qp, macroblock.coded.kind == INTRA, dc != NULL)
-    macroblock.coded.counts[plane][block] = count
-    return count
-
-
-cdef inline void rebuild_block(Macroblock *macroblock, int plane, int block, int qp, const int *dc) noexcept nogil:
-    if macroblock.coded.counts[plane][block] or (dc != NULL and dc[0]):
-        samples = macroblock.samples + offset_of(plane, block)
-        macroblock.overflows |= add_inverse(samples, 8 if plane else 16, macroblock.levels[plane][block], qp, dc)
-
-
-cdef void code_intra_luma(Macroblock *macroblock, const Context *context) noexcept nogil:
-    cdef int[16] dc
-    cdef int block
-    for block in range(16):
-        if code_block(macroblock, context, 0, block, context.qp, &dc[block]):
-            macroblock.pattern = 15
-    code_luma_dc(macroblock.dc_levels[0], dc, context.qp)
-    for block in range(16):
-        rebuild_block(macroblock, 0, block, context.qp, &dc[block])
-
-
-cdef void code_inter_luma(Macroblock *macroblock, const Context *context, const mt_kernels *kernels,
-                          int quadrant) noexcept nogil:
-    cdef int corner = 8 * (quadrant >> 1) + 2 * (quadrant & 1), count = 0, i
+cdef int code_chroma_plane(Macroblock *macroblock, const Context *context, int plane) noexcept nogil:
     cdef uint8_t[64] prediction
-    cdef Bits bits = Bits(NULL, 0, 0)
-    for i in range(4):
-        count += code_block(macroblock, context, 0, corner + 4 * (i >> 1) + (i & 1), context.qp, NULL)
-    if count == 0:
-        return
-    copy_area(prediction, 8, Area(&macroblock.samples[offset_of(0, corner)], 16), 8, 8)
-    for i in range(4):
-        rebuild_block(macroblock, 0, corner + 4 * (i >> 1) + (i & 1), context.qp, NULL)
-    put_quadrant(&bits, macroblock, context, 0, quadrant)
-    if keep_if_worthwhile(macroblock, context, kernels, 0, corner, prediction, bits.count):
-        macroblock.pattern |= 1 << quadrant
-
-
-cdef int code_chroma(Macroblock *macroblock, const Context *context, const mt_kernels *kernels,
-                     int plane) noexcept nogil:
-    """Returns what the plane needs sent: 0 for nothing, 1 for DC levels, 2 for all."""
-    cdef int qp = chroma_qp(context.qp), count = 0, i
     cdef int[4] dc
-    cdef uint8_t[64] prediction
-    cdef Bits bits = Bits(NULL, 0, 0)
+    cdef int ac_bits = 0, i
+    dc_levels = &macroblock.dc_levels[plane]
     for i in range(4):
-        count += code_block(macroblock, context, plane, 4 * (i >> 1) + (i & 1), qp, &dc[i])
-    if code_chroma_dc(macroblock.dc_levels[plane], dc, qp, macroblock.coded.kind == INTRA) + count == 0:
-        return 0
-    copy_area(prediction, 8, Area(&macroblock.samples[start_of(plane)], 8), 8, 8)
+        ac_bits += quantise_block(macroblock, context, plane, block_of(0, i), &dc[i])
+    forward_chroma_dc(dc, context.chroma.qp)
+    bits = choose_levels(dc_levels, dc, 4, CHROMA_DC, &context.chroma)
+    cdef bint has_ac = has_levels(macroblock, plane, 0)
+    if has_ac:
+        bits += ac_bits
+    elif dc_levels.total == 0:
+        return NOTHING
+
+    save_quadrant(prediction, macroblock, plane, 0)
+    inverse_chroma_dc(dc, dc_levels, context.chroma.qp)
     for i in range(4):
-        rebuild_block(macroblock, plane, 4 * (i >> 1) + (i & 1), qp, &dc[i])
-    put_chroma_dc(&bits, macroblock, plane)
-    if count:
-        put_quadrant(&bits, macroblock, context, plane, 0)
-    if keep_if_worthwhile(macroblock, context, kernels, plane, 0, prediction, bits.count):
-        return 2 if count else 1
-    memset(macroblock.dc_levels[plane], 0, sizeof(macroblock.dc_levels[plane]))
-    return 0
+        rebuild_block(macroblock, context, plane, block_of(0, i), &dc[i])
+    if keep_if_worthwhile(macroblock, context, plane, 0, prediction, bits):
+        return DC_AND_AC if has_ac else ONLY_DC
+    dc_levels.total = 0
+    return NOTHING
+
+
+cdef inline int quantise_block(
+    Macroblock *macroblock, const Context *context, int plane, int block, int *dc
+) noexcept nogil:
+    """Sets a 4×4 block's levels, and returns their bits. With `dc`, that coefficient goes there instead."""
+    cdef int[16] scanned
+    cdef const Quantiser *quantiser = &context.luma if plane == LUMA else &context.chroma
+    cdef int offset = offset_of(plane, block), size = 16 if dc == NULL else 15, bits
+    levels = &macroblock.levels[plane][block]
+    expected = expected_count(&macroblock.coded, context, plane, block)
+    if forward(scanned, dc, &context.source[offset], &macroblock.samples[offset], side_of(plane), quantiser.qp):
+        bits = choose_levels(levels, scanned, size, expected, quantiser)
+    else:
+        levels.total = 0
+        bits = bits_of(levels, size, expected)
+    macroblock.coded.counts[plane][block] = levels.total
+    return bits
+
+
+cdef inline void rebuild_block(
+    Macroblock *macroblock, const Context *context, int plane, int block, const int *dc
+) noexcept nogil:
+    cdef int qp = context.luma.qp if plane == LUMA else context.chroma.qp
+    levels = &macroblock.levels[plane][block]
+    if levels.total or (dc != NULL and dc[0]):
+        samples = &macroblock.samples[offset_of(plane, block)]
+        macroblock.overflows |= add_inverse(samples, side_of(plane), levels, qp, dc)
+
+
+cdef inline bint has_levels(const Macroblock *macroblock, int plane, int quadrant) noexcept nogil:
+    cdef int i
+    for i in range(4):
+        if macroblock.coded.counts[plane][block_of(quadrant, i)]:
+            return True
+    return False
+
+
+cdef inline void save_quadrant(uint8_t *copy, const Macroblock *macroblock, int plane, int quadrant) noexcept nogil:
+    copy_area(copy, 8, Area(&macroblock.samples[offset_of(plane, block_of(quadrant, 0))], side_of(plane)), 8, 8)
 
 
 cdef bint keep_if_worthwhile(
-    Macroblock *macroblock, const Context *context, const mt_kernels *kernels, int plane, int corner,
-    const uint8_t *prediction, int64_t bits,
+    Macroblock *macroblock, const Context *context, int plane, int quadrant, const uint8_t *prediction, int bits
 ) noexcept nogil:
     """Takes an 8×8 area back to its prediction unless its levels gain more than their bits cost."""
-    cdef int offset = offset_of(plane, corner), stride = 8 if plane else 16, i, block
+    cdef int offset = offset_of(plane, block_of(quadrant, 0)), stride = side_of(plane), i
     cdef const uint8_t *source = &context.source[offset]
     cdef uint8_t *samples = &macroblock.samples[offset]
-    ssd = kernels.ssd
+    ssd = context.kernels.ssd
     gain = ssd(source, stride, prediction, 8, 8, 8) - ssd(source, stride, samples, stride, 8, 8)
-    if gain > context.weight * bits:
+    if gain > context.level_weight * bits:
         return True
     copy_area(samples, stride, Area(prediction, 8), 8, 8)
     for i in range(4):
-        block = corner + 4 * (i >> 1) + (i & 1)
-        macroblock.coded.counts[plane][block] = 0
-        memset(macroblock.levels[plane][block], 0, sizeof(macroblock.levels[plane][block]))
+        block = block_of(quadrant, i)
+        macroblock.coded.counts[plane][block] = macroblock.levels[plane][block].total = 0
     return False

@@ -1,4 +1,4 @@
-/* What the threads and the allocator need of the platform. */
+/* What the threads, the clock and the allocator need of the platform. */
 #ifndef MT_SYSTEM_H
 #define MT_SYSTEM_H
 
@@ -10,6 +10,13 @@ static inline int mt_add(int *counter, int amount) { return InterlockedExchangeA
 static inline int mt_read(int *counter) { return mt_add(counter, 0); }
 static inline void mt_publish(int *counter, int value) { InterlockedExchange((LONG *)counter, value); }
 static inline void mt_give_way(int patience) { Sleep(patience > 100); }
+
+static inline double mt_seconds(void) {
+    LARGE_INTEGER ticks, per_second;
+    QueryPerformanceCounter(&ticks);
+    QueryPerformanceFrequency(&per_second);
+    return (double)ticks.QuadPart / per_second.QuadPart;
+}
 #else
 #include <sched.h>
 #include <time.h>
@@ -24,6 +31,12 @@ static inline void mt_give_way(int patience) {
         nanosleep(&pause, NULL);
     else
         sched_yield();
+}
+
+static inline double mt_seconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return now.tv_sec + 1e-9 * now.tv_nsec;
 }
 #endif
 
