@@ -208,7 +208,7 @@ static void compare_all(const mt_kernels *tables, int depth, int w, int h) {
 }
 
 int main(void) {
-    static const int sides[] = {1, 3, 4, 8, 12, 16, 23, 32, 64, 128}, depths[] = {8, 10, 12, 16};
+    static const int sides[] = {1, 2, 3, 4, 8, 12, 16, 23, 32, 64, 128}, depths[] = {8, 10, 12, 16};
     mt_complete_pattern(&cross);
     mt_complete_pattern(&diamond);
     for (int level = 1; level <= mt_best_level(); level++) {
@@ -220,7 +220,7 @@ int main(void) {
                 mt_fill(&tables[1], level, depths[d]);
                 fill(block, sizeof block, depths[d], pattern);
                 fill(area, sizeof area, depths[d], pattern);
-                for (int i = 0; i < 100; i++) compare_all(tables, depths[d], sides[i % 10], sides[i / 10]);
+                for (int i = 0; i < 11 * 11; i++) compare_all(tables, depths[d], sides[i % 11], sides[i / 11]);
             }
     }
     printf("%d passed, %d failed\n", passed, failed);

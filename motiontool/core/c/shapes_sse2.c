@@ -35,7 +35,26 @@ static void pack_4x4_sse2(const mt_window *window, const uint8_t *area, ptrdiff_
     store16(window->block, load4x4(area, stride));
 }
 
-uint32_t mt_surface_8_sse2(SURFACE_PARAMS) { return surface_by_shape(SURFACE_ARGS, sad, mt_sad_8_sse2, 1); }
+/* A partition on a level of a pyramid has so few samples that a loop over them must be unrolled. */
+MT_INLINE int64_t tiny_sad(COMPARE_PARAMS) {
+    int total = 0;
+    for (int y = 0; y < h; y++)
+        for (int x = 0; x < w; x++) total += abs(own.data[y * own.stride + x] - other.data[y * other.stride + x]);
+    return total;
+}
+
+#define TINY_SURFACE(w, h) \
+    surface_of_shape(block, block_stride, area, area_stride, w, h, cols, rows, costs, scratch, tiny_sad, 1)
+
+uint32_t mt_surface_8_sse2(SURFACE_PARAMS) {
+    if (w == 1 && h == 1) return TINY_SURFACE(1, 1);
+    if (w == 1 && h == 2) return TINY_SURFACE(1, 2);
+    if (w == 2 && h == 1) return TINY_SURFACE(2, 1);
+    if (w == 2 && h == 2) return TINY_SURFACE(2, 2);
+    if (w == 2 && h == 4) return TINY_SURFACE(2, 4);
+    if (w == 4 && h == 2) return TINY_SURFACE(4, 2);
+    return surface_by_shape(SURFACE_ARGS, sad, mt_sad_8_sse2, 1);
+}
 
 void mt_fill_shapes_sse2(mt_kernels *kernels, int depth) {
     if (depth > 8) return;

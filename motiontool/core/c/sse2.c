@@ -89,9 +89,10 @@ static int64_t sad_of_mean_8_sse2(COST_PARAMS, const uint8_t *c, ptrdiff_t c_str
 
 /* The even samples of one row of the sparse sample, and the odd ones of the next. */
 MT_INLINE __m128i woven(const uint8_t *p, ptrdiff_t stride, int n, int w, int h) {
+    const uint8_t *first = p + mt_sparse_row(n, h) * stride, *next = p + mt_sparse_row(n + 1, h) * stride;
     __m128i even = _mm_set1_epi16(0xff);
-    return _mm_or_si128(_mm_and_si128(even, load_up_to_16(p + mt_sparse_row(n, h) * stride, w)),
-                        _mm_andnot_si128(even, load_up_to_16(p + mt_sparse_row(n + 1, h) * stride, w)));
+    return _mm_or_si128(_mm_and_si128(even, w == 4 ? load4(first) : load_up_to_16(first, w)),
+                        _mm_andnot_si128(even, w == 4 ? load4(next) : load_up_to_16(next, w)));
 }
 
 MT_INLINE int64_t sparse_sads(BATCH_PARAMS) {
@@ -112,7 +113,12 @@ MT_INLINE int64_t sparse_sads(BATCH_PARAMS) {
 
 int64_t mt_sparse_sads_8_sse2(BATCH_PARAMS) {
     if (w == 16 && h == 16) return sparse_sads(block, origin, stride, 16, 16, candidates, count);
+    if (w == 16 && h == 8) return sparse_sads(block, origin, stride, 16, 8, candidates, count);
+    if (w == 8 && h == 16) return sparse_sads(block, origin, stride, 8, 16, candidates, count);
     if (w == 8 && h == 8) return sparse_sads(block, origin, stride, 8, 8, candidates, count);
+    if (w == 8 && h == 4) return sparse_sads(block, origin, stride, 8, 4, candidates, count);
+    if (w == 4 && h == 8) return sparse_sads(block, origin, stride, 4, 8, candidates, count);
+    if (w == 4 && h == 4) return sparse_sads(block, origin, stride, 4, 4, candidates, count);
     return w % 8 || h % 4 ? mt_sparse_sads_8_c(BATCH_ARGS) : sparse_sads(BATCH_ARGS);
 }
 
