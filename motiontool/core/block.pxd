@@ -386,6 +386,10 @@ cdef class Block:
         dx, dy = self.fine_predictor()
         return (dx + 4) >> 3, (dy + 4) >> 3
 
+    cdef inline (int, int) parent(self) noexcept nogil:
+        """The parent's vector, rounded likewise."""
+        return (self.parent_dx + 4) >> 3, (self.parent_dy + 4) >> 3
+
 
 cdef inline (int, int) whole_vector(const Motion *motion) noexcept nogil:
     if motion == NULL:

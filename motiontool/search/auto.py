@@ -13,6 +13,7 @@ from motiontool.core.shortlist import Shortlist
 from motiontool.search.patterns import descend
 
 OLD_VECTORS = 3
+LEAST_AREA_TO_GLANCE = 32
 
 # The stakes above which each step is taken. These and the next were chosen on the tuning set.
 DESCENT_STAKE = 0.25
@@ -46,6 +47,7 @@ class Auto(Search):
     block's edge and a coarse search. Only the best few are probed in full.
 
     The coarse search backs off while it keeps failing. A partition also starts from its parent's vector.
+    A 4×4 block, and any partition in a further reference, only descends from that or from its predictor.
     """
 
     def __init__(self, effort: float, memory: bool, edges: bool, coarse: bool) -> None:
@@ -68,6 +70,7 @@ class Auto(Search):
         window_area = width**2
         self.coarse_price = window_area**2
         self.effort = self.full_effort * max(1 / width, WIDE_EFFORT)
+        self.is_further = pair.settings.refs > 1 and abs(pair.settings.distance) > 1
         self.half = self.pyramid.current[min(self.pyramid.top, 1)]
 
     def search(self, block: Block) -> None:
@@ -77,11 +80,31 @@ class Auto(Search):
             self.scale = sqrt(self.squares / max(self.blocks, 1)) / self.effort
         self.unit = area * self.scale
 
-        median_dx, median_dy = block.predictor()
-        parent_dx, parent_dy = (block.parent_dx + 4) >> 3, (block.parent_dy + 4) >> 3
-        self.shortlist.begin(block, median_dx, median_dy)
+        if not is_partition:
+            self.sift(block, False)
+            per_pixel = 1.0 * self.shortlist.cost / area
+            self.squares += per_pixel * per_pixel
+            self.blocks += 1
+            self.remember(block)
+            return
+
+        if area >= LEAST_AREA_TO_GLANCE and not self.is_further:
+            self.sift(block, True)
+        # A glance at so few pixels often misleads, so these two are always probed in full.
+        dx, dy = block.parent()
+        block.probe_nearest(dx, dy)
+        dx, dy = block.predictor()
+        block.probe_nearest(dx, dy)
+        if block.cost > PARTITION_STAKE * self.unit:
+            descend(block)
+
+    def sift(self, block: Block, is_partition: bool) -> None:
+        """Glances as far as the stake warrants, and probes the best few."""
+        dx, dy = block.predictor()
+        self.shortlist.begin(block, dx, dy)
         if is_partition:
-            self.shortlist.offer(parent_dx, parent_dy)
+            dx, dy = block.parent()
+            self.shortlist.offer(dx, dy)
         self.shortlist.offer_neighbours(block)
         self.shortlist.glance(block)
         if self.uses_memory and self.is_worth(MEMORY_STAKE):
@@ -97,17 +120,6 @@ class Auto(Search):
         if self.uses_edges and self.is_worth(EDGE_STAKE):
             self.walk_along_edge(block)
         self.probe_finalists(block)
-
-        if is_partition:  # A glance at so few pixels often misleads.
-            block.probe_nearest(parent_dx, parent_dy)
-            block.probe_nearest(median_dx, median_dy)
-            if self.is_worth(PARTITION_STAKE):
-                descend(block)
-        else:
-            per_pixel = 1.0 * self.shortlist.cost / area
-            self.squares += per_pixel * per_pixel
-            self.blocks += 1
-            self.remember(block)
 
     def learn(self, gain: int) -> None:
         """From what a coarse search has gained."""

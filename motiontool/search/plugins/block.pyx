@@ -31,6 +31,7 @@ cdef extern from "Python.h":
 cpdef enum Operation:
     PROBE, PROBE_NEAREST, PROBE_AREA, CHOOSE, NARROW, PROBE_SUBSAMPLED, PROBE_LEVEL, BEST_ON_LEVEL
     ALLOWS, BEST_IS, HAS_NEIGHBOUR, NEIGHBOUR, NEIGHBOUR_COST, HAS_PREVIOUS, PREVIOUS, PREVIOUS_COST, PREDICTOR
+    PARENT, PARENT_COST
     THRESHOLD, COUNT, PROBE_FRACTION, BEST_FRACTION
     COL, ROW, X, Y, WIDTH, HEIGHT, SEARCH_RANGE, MIN_DX, MAX_DX, MIN_DY, MAX_DY, PRECISION, IS_PARTITION
     VALUES_COMPARED, SAMPLES_ADDRESS, SAMPLES_STRIDE
@@ -166,6 +167,14 @@ cdef class Block:
     def predictor(self):
         """H.264's median of the neighbours, in whole pixels."""
         return unpacked(self.call(PREDICTOR))
+
+    def parent(self):
+        """For a partition, the vector of the next larger one here, in whole pixels. A whole block has (0, 0)."""
+        return unpacked(self.call(PARENT))
+
+    def parent_cost(self):
+        """That partition's whole-pixel cost, over its own larger area. A whole block has more than any real one."""
+        return self.call(PARENT_COST)
 
     def has_neighbour(self, double right, double down):
         return self.call(HAS_NEIGHBOUR, right, down) != 0
@@ -306,6 +315,10 @@ cdef inline int64_t act(Block user, Evaluator block, int operation, int a, int b
         return block.previous_cost(a, b)
     elif operation == PREDICTOR:
         return packed(block.predictor())
+    elif operation == PARENT:
+        return packed(block.parent()) if is_partition(block) else pack(0, 0)
+    elif operation == PARENT_COST:
+        return block.parent_cost if is_partition(block) else UNREACHABLE
     return 0
 
 
@@ -326,7 +339,7 @@ cdef inline int64_t inspect(Block user, Evaluator block, int operation, double a
     elif operation == PRECISION:
         return user.precision
     elif operation == IS_PARTITION:
-        return block.is_part and block.result.done
+        return is_partition(block)
     elif operation == VALUES_COMPARED:
         return block.values_compared()
     elif operation == SAMPLES_ADDRESS:
@@ -336,6 +349,10 @@ cdef inline int64_t inspect(Block user, Evaluator block, int operation, double a
     elif COL <= operation < PRECISION:
         return places[operation - COL]
     return 0
+
+
+cdef inline bint is_partition(Evaluator block) noexcept nogil:
+    return block.is_part and block.result.done
 
 
 cdef int64_t subsampled(Evaluator block, int dx, int dy) noexcept nogil:
