@@ -31,7 +31,7 @@ CONTROL_FLAGS = (
 GCC_CONTROL_FLAGS = ["--param=max-inline-insns-single=700", "-fno-inline-functions-called-once", "-fno-store-merging"]
 # The modules that run for every block, and have no loops over pixels.
 CONTROL_MODULES = {"block", "decision", "grid", "modes", "refinement", "scan", "shortlist", "surfaces", "walk"}
-CONTROL_SEARCHES = {"auto", "descent", "epzs", "patterns", "umh"}
+CONTROL_SEARCHES = {"auto", "descent", "epzs", "patterns", "umh", "x264"}
 PIXEL_PACKAGES = {"core", "h264", "motion"}
 if os.environ.get("MOTIONTOOL_QUICK_BUILD"):  # Under the sanitizers, optimising takes longer than it saves.
     FLAGS, PIXEL_FLAGS, CONTROL_FLAGS = [*FLAGS, "-O1"], PIXEL_FLAGS[1:], []

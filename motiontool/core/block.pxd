@@ -43,6 +43,12 @@ cdef struct Place:
 cdef class Pattern:
     cdef mt_pattern points
 
+    cdef inline int count(self) noexcept nogil:
+        return self.points.count
+
+    cdef inline (int, int) offset(self, int number) noexcept nogil:
+        return self.points.offsets[number].dx, self.points.offsets[number].dy
+
 
 @cython.final
 cdef class Block:

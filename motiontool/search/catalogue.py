@@ -220,6 +220,19 @@ BUILT_IN = (
         revision=2,
         truncates=True,
     ),
+    Entry(
+        "x264",
+        "x264's diamond, hexagon and multi-hexagon searches",
+        "x264:X264",
+        "verified",
+        "The x264 encoder of VideoLAN",
+        (
+            Parameter("method", str, "hex", "x264's --me.", choices=("dia", "hex", "umh")),
+            Parameter("merange", int, 0, "x264's --merange. With 0 it is the range.", (0, 1024)),
+        ),
+        remembers=True,
+        gives_way=True,
+    ),
     Entry("tz", "Test zone search", "tz:test_zone", "as-published", "The HEVC reference encoder HM 16.0"),
     Entry(
         "hier",
