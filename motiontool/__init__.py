@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from motiontool.analysis.pipeline import FrameResult
     from motiontool.api.comparing import Comparison, compare
     from motiontool.api.drawing import draw
+    from motiontool.api.encoding import RateDistortion, rd
     from motiontool.api.meaning import describe, flow, interpolate
     from motiontool.api.searching import analyze, compensate, estimate, psnr
     from motiontool.core.field import Field
@@ -33,6 +34,8 @@ else:
         "draw": "api.drawing",
         "compare": "api.comparing",
         "Comparison": "api.comparing",
+        "rd": "api.encoding",
+        "RateDistortion": "api.encoding",
         "Block": "search.plugins.block",
         "Pair": "core.pair",
         "patterns": "search.offsets",
@@ -65,6 +68,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Pair",
+    "RateDistortion",
     "Sequence",
     "__version__",
     "analyze",
@@ -78,5 +82,6 @@ __all__ = [
     "open_sequence",
     "patterns",
     "psnr",
+    "rd",
     "register_search",
 ]

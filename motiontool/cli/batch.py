@@ -14,7 +14,7 @@ from motiontool.cli import options as shared
 from motiontool.cli.console import Progress, announce, note, print_table
 from motiontool.cli.ending import BAD_INPUT, MACHINE_FAILED, was_signalled
 from motiontool.errors import warn
-from motiontool.experiments.batch import Job, Where, Work, run_batch
+from motiontool.experiments.batch import Job, Where, Work, run_batch, warnings_of
 from motiontool.experiments.plan import Plan
 from motiontool.experiments.runner import Failure, failure_of, run_locally
 from motiontool.io.results.folder import ResultFolder
@@ -68,7 +68,7 @@ def run_jobs(
     except KeyboardInterrupt:
         note("Add --resume to go on from the finished jobs.", quiet or not output)
         raise
-    for text in dict.fromkeys(text for job in jobs for text in (job.summary or {}).get("warnings", ())):
+    for text in warnings_of(jobs):
         warn(text)
     note(f"Resumed {sum(job.was_resumed for job in jobs)} of {len(jobs)} jobs.", quiet or not resume)
 

@@ -17,6 +17,7 @@ MAX_OFFSET = 128
 FILTERS = ("h264", "avs", "bilinear")
 DEFAULT_QP = 28
 SUBPEL_COSTS = ("sad", "satd")
+MAX_QP = 51
 # Each preset stands for settings, which those that are given override.
 PRESETS: dict[str, dict[str, Value]] = {
     "jm": {
@@ -150,7 +151,9 @@ OPTIONS = {
             "How many frames back the reference lies; negative for a later one.",
             bounds=(-MAX_DISTANCE, MAX_DISTANCE),
         ),
-        _option("qp", int, "Add λ times the vector's bits to its cost, with H.264's λ for this QP.", bounds=(0, 51)),
+        _option(
+            "qp", int, "Add λ times the vector's bits to its cost, with H.264's λ for this QP.", bounds=(0, MAX_QP)
+        ),
         _option("mpc_threshold", int, "Largest 8-bit difference that the mpc cost calls a match.", bounds=(0, 254)),
         _option("precision", int, "Positions per pixel: 4 gives quarter-pixel vectors.", choices=(1, 2, 4, 8)),
         _option(

@@ -179,6 +179,11 @@ def _assign_slots(jobs: list[Job], work: Work, plan: Plan, store: Path, resume: 
         job.was_resumed = job.summary is not None
 
 
+def warnings_of(jobs: Iterable[Job]) -> list[str]:
+    """Each once."""
+    return list(dict.fromkeys(text for job in jobs if job.summary for text in job.summary.get("warnings", ())))
+
+
 def summary_of(command: str, plan: Plan, jobs: list[Job], rows: Iterable[dict[str, Any]]) -> dict[str, Any]:
     failures = [
         {"sequence": job.clip.label, "algorithm": job.spec.label, "message": job.failure.message}

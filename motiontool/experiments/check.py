@@ -70,6 +70,7 @@ def check_folders(baseline: StoredResults, current: StoredResults, limits: Limit
         if limits.time_rise is not None:
             failures += _time_failures(old, new, limits.time_rise)
         notes, warnings = list(_setting_differences(old, new)), list(_input_differences(old, new))
+        warnings += _encoder_differences(baseline, current)
         if inexact and not baseline.is_rd and not all(files):
             notes.append("to see which blocks differ, make both runs with vectors in --write")
         verdicts.append(Verdict(*partner, len(old.rows), failures, notes, warnings))
@@ -179,6 +180,12 @@ def _setting_differences(old: Run, new: Run) -> Iterator[str]:
         if before[name] != after.get(name, before[name]):
             subject = "the search differs" if name in ("revision", "name") else "settings differ"
             yield f"{subject}: {name} was {before[name]}, is {after[name]}"
+
+
+def _encoder_differences(baseline: StoredResults, current: StoredResults) -> Iterator[str]:
+    before, after = baseline.encoder_revision, current.encoder_revision
+    if before and after and before != after:
+        yield f"the encoder differs: revision was {before}, is {after}, so make the baseline again"
 
 
 def _input_differences(old: Run, new: Run) -> Iterator[str]:

@@ -67,6 +67,8 @@ class StoredResults:
             cause = "has no frames.csv or rd.csv of its own" if folder.is_dir() else "is not a folder"
             raise InputError(f"{folder} {cause}. Name a folder that `estimate`, `compare` or `rd` wrote with -o.")
         self.is_batch = self.is_rd or self.summary.get("command") == "compare" or self._has("results.csv")
+        # The first encoder wrote no revision.
+        self.encoder_revision = self.summary.get("encoder_revision", 1) if self.is_rd and self.summary else None
         self.runs: defaultdict[Key, Run] = defaultdict(Run)
         self.unit = "QP" if self.is_rd else "frame"
         table, required = ("rd.csv", ("qp", "kbps")) if self.is_rd else ("frames.csv", ("frame",))
@@ -75,6 +77,9 @@ class StoredResults:
             if number in self.runs[key].rows:
                 raise reader.error(f"{self.unit} {number} of {key[1]} on {key[0]} is there twice", "Remove one row.")
             self.runs[key].rows[number] = _figures(reader, cells, "kbps", "psnr_y", "psnr_y_zero", *POINTS)
+            if self.is_rd and "search_seconds" in reader.columns:
+                seconds = reader.number_or_nan(cells, "search_seconds")
+                self.runs[key].seconds = (self.runs[key].seconds or 0) + seconds
         if self._has("results.csv"):
             for key, reader, cells in self._rows("results.csv", "psnr_y_mean", "points_per_block"):
                 if self.runs[key].totals:
@@ -84,8 +89,8 @@ class StoredResults:
         for (sequence, algorithm), run in self.runs.items():
             run.settings = self._table("algorithms", algorithm) or self._table("settings")
             run.input = self._table("sequences", sequence) or self._table("input")
-            if isinstance(seconds := self._table("timing").get("search_seconds"), float):
-                run.seconds = seconds
+            if isinstance(total := self._table("timing").get("search_seconds"), float):
+                run.seconds = total
             if "outside" in run.settings:  # Their points may be unknown.
                 for figures in (*run.rows.values(), run.totals or {}):
                     for name in [name for name in POINTS if math.isnan(figures.get(name, 0))]:

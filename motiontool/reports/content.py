@@ -65,6 +65,7 @@ class Section(NamedTuple):
     tables: Sequence[TextTable]
     plots: Sequence[Plot]
     thumbnails: Sequence[Thumbnail] = ()
+    leads_with_tables: bool = False
 
 
 def plots_of_curves(name: str, caption: str, data: Curves) -> list[Plot]:

@@ -14,6 +14,9 @@ ONE_COLUMN, TWO_COLUMNS = 229, 469
 GAP = 2.5
 PAGE_LINES = 48
 LONGEST_ROW_NAME, LONGEST_COLUMN_NAME = 22, 13
+NARROW_ROW_NAME = 12
+# The width of a table is known only as a bound, and a note that is wider than the table would stretch its last column.
+NOTE_SHARE = 0.85
 LATEX_ESCAPES = {
     **{mark: "\\" + mark for mark in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -35,6 +38,7 @@ class Band(NamedTuple):
     title: str
     columns: list[tuple[str, str]]
     rows: dict[str, list[tuple[str, bool]]]
+    longest_row_name: int = LONGEST_ROW_NAME
 
     def part(self, chosen: slice) -> Band:
         return Band(self.title, self.columns[chosen], {name: cells[chosen] for name, cells in self.rows.items()})
@@ -45,6 +49,8 @@ class Band(NamedTuple):
 
 def latex(table: PaperTable, width: int = TWO_COLUMNS) -> str:
     """Where the searches do not fit side by side, the table turns or goes on below. It must fit a page."""
+    if not table.searches:
+        return ""
     bands, note = _layout(table, width), table.note
     if _height(bands) > PAGE_LINES and len(clips := table.measures[0].cells) > 1 and [*clips][-1].startswith("Mean"):
         means = [measure._replace(cells=dict([*measure.cells.items()][-1:])) for measure in table.measures]
@@ -61,10 +67,10 @@ def latex(table: PaperTable, width: int = TWO_COLUMNS) -> str:
         if band.title:
             lines.append(rf"\multicolumn{{{count + 1}}}{{l}}{{\emph{{{_text(band.title)}}}}} \\")
         lines += [
-            _line([_stacked(name, LONGEST_ROW_NAME, "l"), *(_number(*cell) for cell in cells)])
+            _line([_stacked(name, band.longest_row_name, "l"), *(_number(*cell) for cell in cells)])
             for name, cells in band.rows.items()
         ]
-    footer = [rf"\multicolumn{{{count + 1}}}{{p{{{taken - 2 * GAP:.0f}pt}}}}{{\raggedright {_text(note)}}}"]
+    footer = [rf"\multicolumn{{{count + 1}}}{{p{{{NOTE_SHARE * taken:.0f}pt}}}}{{\raggedright {_text(note)}}}"]
     return "\n".join([*lines, r"\hline", *footer * bool(note), r"\end{tabular}}", ""])
 
 
@@ -73,13 +79,17 @@ def _line(cells: Sequence[str]) -> str:
 
 
 def _header(band: Band) -> list[str]:
-    groups = [
-        rf"\multicolumn{{{span}}}{{{'cr'[span == 1]}}}{{\emph{{{_stacked(title, _group_length(span), 'c')}}}}}"
-        for title, span in band.groups()
-        if title
-    ]
+    groups = [_group_title(title, span) for title, span in band.groups() if title]
     names = [_stacked(name, LONGEST_COLUMN_NAME, "r") for _, name in band.columns]
     return [*[_line(["", *groups])] * bool(groups), _line(["", *names]), r"\hline"]
+
+
+def _group_title(title: str, span: int) -> str:
+    """A rule on each side shows which columns it spans."""
+    text = rf"\emph{{{_stacked(title, _group_length(span), 'c')}}}"
+    if span == 1:
+        return rf"\multicolumn{{1}}{{r}}{{{text}}}"
+    return rf"\multicolumn{{{span}}}{{c}}{{\hrulefill\,{text}\,\hrulefill}}"
 
 
 def _group_length(span: int) -> int:
@@ -87,35 +97,65 @@ def _group_length(span: int) -> int:
 
 
 def _layout(table: PaperTable, width: int) -> list[Band]:
-    def cell(measure: Measure, clip: str, search: str) -> tuple[str, bool]:
-        return measure.cells[clip].get(search, ""), measure.is_best(clip, search)
+    return _by_search(table, width) if table.groups_by_search else _by_measure(table, width)
 
+
+def _cell(measure: Measure, clip: str, search: str) -> tuple[str, bool]:
+    return measure.cells[clip].get(search, ""), measure.is_best(clip, search)
+
+
+def _by_search(table: PaperTable, width: int) -> list[Band]:
+    """As many searches side by side as fit, each with the measures that it has."""
+
+    def band(searches: Sequence[str]) -> Band:
+        pairs = [(search, measure) for search in searches for measure in measures_of(search)]
+        columns = [(search, measure.title) for search, measure in pairs]
+        clips = table.measures[0].cells
+        return Band("", columns, {clip: [_cell(measure, clip, search) for search, measure in pairs] for clip in clips})
+
+    def measures_of(search: str) -> Sequence[Measure]:
+        filled = [measure for measure in table.measures if any(row.get(search) for row in measure.cells.values())]
+        return filled or table.measures
+
+    for runs in _cuts(len(table.searches)):
+        bands = [band(table.searches[run]) for run in runs]
+        if _width(bands) <= width:
+            return bands
+    return [band._replace(longest_row_name=NARROW_ROW_NAME) for band in bands]
+
+
+def _by_measure(table: PaperTable, width: int) -> list[Band]:
     searches, pairs = table.searches, [(measure, clip) for measure in table.measures for clip in measure.cells]
     upright = [
         Band(
             m.title,
             [("", name) for name in searches],
-            {clip: [cell(m, clip, name) for name in searches] for clip in m.cells},
+            {clip: [_cell(m, clip, name) for name in searches] for clip in m.cells},
         )
         for m in table.measures
     ]
     if _width(upright) <= width:
         return upright
     turned = Band(
-        "", [(m.title, clip) for m, clip in pairs], {name: [cell(*pair, name) for pair in pairs] for name in searches}
+        "", [(m.title, clip) for m, clip in pairs], {name: [_cell(*pair, name) for pair in pairs] for name in searches}
     )
     return min(_fitted(upright, width), _fitted([turned], width), key=_height)
 
 
 def _fitted(bands: Sequence[Band], width: int) -> list[Band]:
     """Cut into as few runs of columns as fit."""
-    total = len(bands[0].columns)
-    for runs in range(1, total + 1):
-        length = -(-total // runs)
-        parts = [band.part(slice(start, start + length)) for start in range(0, total, length) for band in bands]
+    for runs in _cuts(len(bands[0].columns)):
+        parts = [band.part(run) for run in runs for band in bands]
         if _width(parts) <= width:
             break
     return parts
+
+
+def _cuts(total: int) -> Iterator[list[slice]]:
+    """So many items in one run, then in two of about equal length, and so on."""
+    for count in range(1, total + 1):
+        length = -(-total // count)
+        yield [slice(start, start + length) for start in range(0, total, length)]
 
 
 def _height(bands: Sequence[Band]) -> int:
@@ -129,7 +169,7 @@ def _height(bands: Sequence[Band]) -> int:
         + max(count(title, _group_length(span)) * bool(title) for title, span in band.groups())
         for band in bands
     }
-    rows = sum(bool(band.title) + sum(count(name, LONGEST_ROW_NAME) for name in band.rows) for band in bands)
+    rows = sum(bool(band.title) + sum(count(name, band.longest_row_name) for name in band.rows) for band in bands)
     return rows + sum(headings.values())
 
 
@@ -137,7 +177,7 @@ def _width(bands: Sequence[Band]) -> float:
     """At most this, from the widths of Computer Modern's letters at 8 points."""
     widths = [0.0] * (1 + max(len(band.columns) for band in bands))
     for band in bands:
-        names = (line for name in band.rows for line in _lines(name, LONGEST_ROW_NAME))
+        names = (line for name in band.rows for line in _lines(name, band.longest_row_name))
         widths[0] = max([widths[0], *map(_length, names)])
         shares = [
             max(map(_length, _lines(title, _group_length(span)))) / span

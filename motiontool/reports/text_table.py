@@ -36,9 +36,12 @@ class Measure(NamedTuple):
 
 
 class PaperTable(NamedTuple):
+    """Its figures are grouped by measure, or else by search."""
+
     searches: Sequence[str]
     measures: Sequence[Measure]
     note: str = ""
+    groups_by_search: bool = False
 
 
 def figure(value: float | None, decimals: int) -> str:

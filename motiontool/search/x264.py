@@ -49,6 +49,7 @@ class X264(Search):
         self.method = METHODS.index(method)
         self.merange = merange
         self.weight = -1.0
+        self.cost = 0
 
     def for_thread(self) -> "X264":
         copy = X264(METHODS[self.method], self.merange)
