@@ -2,13 +2,32 @@
  * this is built once for AVX2 and once for AVX-512. */
 #include "lanes.h"
 
+/* Fills the last column alone, and returns its least SAD. Each step down shifts one row into the candidate. */
+MT_INLINE TARGET int last_column(CELL_PARAMS) {
+    const uint8_t *line = area + cols - 1;
+    __m128i own = load4x4(cell, cell_stride), other = _mm_slli_si128(load4x4(line, area_stride), 4);
+    __m128i least = _mm_set1_epi16(-1);
+    line += 3 * area_stride;
+    UNROLL(4)
+    for (ptrdiff_t y = 0; y < rows; y++, line += area_stride) {
+        other = _mm_alignr_epi8(load4(line), other, 4);
+        __m128i halves = _mm_sad_epu8(own, other);
+        __m128i sum = _mm_add_epi16(halves, _mm_unpackhi_epi64(halves, halves));
+        sads[y * cols + cols - 1] = (uint16_t)_mm_extract_epi16(sum, 0);
+        least = _mm_min_epu16(least, sum);
+    }
+    return _mm_extract_epi16(least, 0);
+}
+
 /* Both go from the right, since a row's last vector spills into the start of the next row. The lanes that
  * spill may lower the result, which is only a bound. */
 
 static TARGET int cell_sads_8(CELL_PARAMS) {
+    int has_lone_column = cols % LANES == 1; /* As a window of range 16 or 32 has. */
     vector own[4], least = OP(set1_epi16)(-1);
+    if (has_lone_column) least = OP(set1_epi16)((short)last_column(CELL_ARGS));
     for (int y = 0; y < 4; y++) own[y] = OP(broadcastd_epi32)(load4(cell + y * cell_stride));
-    for (int x = (cols - 1) / LANES * LANES; x >= 0; x -= LANES) {
+    for (int x = ((cols - 1) / LANES - has_lone_column) * LANES; x >= 0; x -= LANES) {
         const uint8_t *line = area + x;
         vector first = spread(line), second = spread(line + area_stride), third = spread(line + 2 * area_stride);
         line += 3 * area_stride;
