@@ -61,6 +61,7 @@ static const mt_shape_kernels *shape_for(mt_window *window, const mt_kernels *k,
 
 static mt_pattern cross = {4, .offsets = {{-1, 0}, {0, -1}, {1, 0}, {0, 1}}};
 static mt_pattern diamond = {8, .offsets = {{-2, 0}, {-1, -1}, {0, -2}, {1, -1}, {2, 0}, {1, 1}, {0, 2}, {-1, 1}}};
+static mt_pattern square = {8, .offsets = {{-1, 0}, {-1, -1}, {0, -1}, {1, -1}, {1, 0}, {1, 1}, {0, 1}, {-1, 1}}};
 
 /* The first point of the cross has a visit already. */
 static int64_t probe_cross(mt_pattern_fn pattern, mt_window *window, int step, void *out) {
@@ -71,12 +72,13 @@ static int64_t probe_cross(mt_pattern_fn pattern, mt_window *window, int step, v
 }
 
 /* Here the repeat has its true cost, and may win. */
-static int64_t probe_plainly(const mt_shape_kernels *shape, mt_window *window, const mt_pattern *pattern, void *out) {
+static int64_t probe_unit_step(const mt_shape_kernels *shape, mt_window *window, const mt_pattern *pattern, void *out) {
     ptrdiff_t dx = 1 + pattern->offsets[0].dx;
     int64_t cost = shape->distortion(window, window->origin + 2 * STRIDE + dx * window->sample_bytes, STRIDE);
+    cost += mt_rate(window, window->weight, 8 * dx, 8 * 2);
     window->visits = (mt_visit *)out + 8 * 16 + 8;
     window->visits[2 * 16 + dx] = mt_key(cost, window->stamp);
-    mt_outcome outcome = shape->plain_pattern(window, pattern, 1, 2, 1);
+    mt_outcome outcome = (window->weight ? shape->priced_pattern : shape->plain_pattern)(window, pattern, 1, 2, 1);
     return (outcome.least < mt_key(cost, 0) ? outcome.least : mt_key(cost, 0)) + 16 * outcome.visited;
 }
 
@@ -128,8 +130,9 @@ static void compare_shape(const mt_kernels *tables, int depth, const uint8_t *ot
             COMPARE("distortion", shape_for(&window, k, cost)->distortion(&window, other, STRIDE));
             COMPARE("mean_distortion", shape_for(&window, k, cost)->mean_distortion(&window, other, area, STRIDE));
             COMPARE("pattern", probe_cross(shape_for(&window, k, cost)->pattern, &window, step, out));
-            const mt_pattern *pattern = has_rate ? &diamond : &cross;
-            COMPARE("plain_pattern", probe_plainly(shape_for(&window, k, cost), &window, pattern, out));
+            COMPARE("cross", probe_unit_step(shape_for(&window, k, cost), &window, &cross, out));
+            COMPARE("diamond", probe_unit_step(shape_for(&window, k, cost), &window, &diamond, out));
+            COMPARE("square", probe_unit_step(shape_for(&window, k, cost), &window, &square, out));
             COMPARE("rank", rank_cross(shape_for(&window, k, cost), &window, step, out));
             scatter();
             COMPARE("rank", rank_scattered(shape_for(&window, k, cost), &window, out));
@@ -171,6 +174,18 @@ static int64_t surface(mt_surface_fn kernel, mt_cost_fn cost, const uint8_t *ori
     return surface_by_position(block, w * bytes, origin, STRIDE, w, h, cols, rows, out, scratch, cost, bytes);
 }
 
+/* Makes all costs above the ceiling equal. On noise, only a ceiling below the usual cost lets the kernel stop early. */
+static int64_t capped_sads(const mt_kernels *k, const uint8_t *origin, int bytes, int w, int h, int cols, int rows,
+                           int percent, uint32_t *out) {
+    uint32_t ceiling = (uint32_t)(k->sad(block, w * bytes, origin, STRIDE, w, h) * percent / 100);
+    int64_t least = k->capped_sads
+                        ? k->capped_sads(block, w * bytes, origin, STRIDE, w, h, cols, rows, out, scratch, ceiling)
+                        : surface(NULL, k->sad, origin, bytes, w, h, cols, rows, out);
+    for (int i = 0; i < cols * rows; i++)
+        if (out[i] > ceiling) out[i] = ceiling + 1;
+    return least > ceiling ? ceiling + 1 : least;
+}
+
 static int64_t half_pixels(const mt_kernels *k, const uint8_t *origin, int w, int h, int depth, uint8_t *out) {
     uint8_t *planes[3] = {out, out + h * STRIDE, out + 2 * h * STRIDE};
     k->half_pixels(k, planes, STRIDE, origin, STRIDE, w + w / 2, h, depth);
@@ -193,6 +208,8 @@ static void compare_all(const mt_kernels *tables, int depth, int w, int h) {
     COMPARE("mismatches", k->mismatches(block, packed, other, STRIDE, w, h, fx));
     COMPARE("sad_of_mean", k->sad_of_mean(block, packed, other, STRIDE, w, h, area, STRIDE));
     COMPARE("sad_surface", surface(k->surfaces[MT_SAD], k->sad, other, bytes, w, h, cols, rows, out));
+    for (int percent = 30; percent <= 100 && w <= 16; percent += 35)
+        COMPARE("capped_sads", capped_sads(k, other, bytes, w, h, REACH - cols / 3, rows, percent, (uint32_t *)out));
     if (w * h <= 32 * 32) {
         COMPARE("satd_surface", surface(k->surfaces[MT_SATD], k->satd, other, bytes, w, h, cols, rows, out));
         if ((int64_t)w * h << 2 * depth <= 1LL << 32)
@@ -211,6 +228,7 @@ int main(void) {
     static const int sides[] = {1, 2, 3, 4, 8, 12, 16, 23, 32, 64, 128}, depths[] = {8, 10, 12, 16};
     mt_complete_pattern(&cross);
     mt_complete_pattern(&diamond);
+    mt_complete_pattern(&square);
     for (int level = 1; level <= mt_best_level(); level++) {
         printf("%s\n", mt_level_name(level));
         for (int d = 0; d < 4; d++)

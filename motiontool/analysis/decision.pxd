@@ -96,6 +96,7 @@ cdef class Decision:
         self, Reference reference, const Place *place, const Part *part, Favourite favourite, Vector *vector
     ) noexcept nogil
     cdef int64_t mean_distortion(self, const Part *part, Reference earlier, Reference later) noexcept nogil
+    cdef int bits_of(self, int across, int down) noexcept nogil
     cdef int64_t price(self, int bits) noexcept nogil
     cdef void locate(self, Part *part, const Place *place) noexcept nogil
     cdef void remember(self, const Part *part) noexcept nogil

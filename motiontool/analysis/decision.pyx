@@ -10,7 +10,7 @@ from motiontool.core.grid cimport (
     MACROBLOCK, MEDIAN, QUARTERS, SMALLEST_PART, WHOLE, WIDE, Cell, component_bits, favourite_of, height_of,
     unsigned_bits, width_of,
 )
-from motiontool.core.kernels cimport MT_WEIGHT_BITS, mt_bit_length
+from motiontool.core.kernels cimport MT_WEIGHT_BITS, mt_lowest_bit
 from motiontool.core.scan cimport scan_block, search_block
 from motiontool.subpel.interpolation cimport BUFFER_STRIDE, Buffer
 
@@ -202,6 +202,7 @@ cdef class Decision:
         if is_whole and motion.done:
             found = Parent(motion.fine_dx, motion.fine_dy, motion.cost)
             distortion = motion.distortion
+            bits = self.bits_of(found.dx - vector.predicted_dx, found.dy - vector.predicted_dy)
             self.compared += motion.points * w * h
             self.fine_compared += motion.subpel_points * w * h
         else:
@@ -209,6 +210,7 @@ cdef class Decision:
             search_part(reference, reference.block, place, is_whole)
             found = Parent(reference.block.fine_dx, reference.block.fine_dy, reference.block.cost)
             distortion = reference.block.fine_distortion
+            bits = reference.block.final_bits()
             self.compared += reference.block.values_compared()
             self.fine_compared += reference.block.fine_compared
         if self.shape_count > 1:
@@ -216,10 +218,7 @@ cdef class Decision:
         if reference.is_modelled and (found.dx | found.dy) & 7:
             self.fine_compared += w * h  # The choice needs the true cost, so here it is a search point.
 
-        cdef int shift = 0 if self.pair.has_eighths else 1  # From eighths to the unit that vectors are coded in.
         vector.dx, vector.dy = found.dx, found.dy
-        bits = component_bits((vector.dx - vector.predicted_dx) >> shift)
-        bits += component_bits((vector.dy - vector.predicted_dy) >> shift)
         vector.rate = self.price(bits + reference.bits)
         vector.cost = reference.latest_cost = distortion + vector.rate
 
@@ -236,6 +235,11 @@ cdef class Decision:
         earlier.block.start_part(self.col, self.row, &place, 0, 0)
         self.compared += earlier.block.values_per_fine_probe
         return earlier.block.final_distortion(<uint8_t *>&mean, BUFFER_STRIDE)
+
+    cdef inline int bits_of(self, int across, int down) noexcept nogil:
+        """Of a difference in eighths, which is coded in quarters unless the vectors need eighths."""
+        cdef int shift = 0 if self.pair.has_eighths else 1
+        return component_bits(across >> shift) + component_bits(down >> shift)
 
     cdef inline int64_t price(self, int bits) noexcept nogil:
         return self.pair.final.weight * bits >> MT_WEIGHT_BITS
@@ -292,7 +296,7 @@ cdef inline void bequeath(Reference reference, const Place *place, Parent found)
 
 cdef inline int generation(const Place *place) noexcept nogil:
     """How often a macroblock has been halved."""
-    return mt_bit_length(MACROBLOCK * MACROBLOCK) - mt_bit_length(place.w * place.h)
+    return mt_lowest_bit(MACROBLOCK * MACROBLOCK) - mt_lowest_bit(place.w * place.h)
 
 
 cdef inline int cell_row(const Place *place) noexcept nogil:

@@ -288,6 +288,9 @@ cdef class Block:
     cdef inline int64_t final_rate(self, int fine_dx, int fine_dy) noexcept nogil:
         return mt_rate(&self.window, self.window.fine_weight, fine_dx, fine_dy)
 
+    cdef inline int final_bits(self) noexcept nogil:
+        return self.window.bits_across[self.fine_dx] + self.window.bits_down[self.fine_dy]
+
     cdef inline int64_t final_distortion(self, const uint8_t *area, ptrdiff_t stride) noexcept nogil:
         return self.final.distortion(&self.window, area, stride)
 
@@ -303,12 +306,13 @@ cdef class Block:
     cdef inline void accept_neighbours(self, int64_t least, int step) noexcept nogil:
         """The same for the eight positions around the final vector, given the least of their keys."""
         cdef mt_offset winner = mt_neighbours[mt_tag_of(least)]
+        cdef int64_t before = self.fine_distortion + self.fine_rate
+        step &= -<int>(mt_cost_of(least) < before)  # A mask, since the processor could not guess a branch.
         self.fine_compared += 8 * self.values_per_fine_probe
-        if mt_cost_of(least) < self.fine_distortion + self.fine_rate:
-            self.fine_dx += step * winner.dx
-            self.fine_dy += step * winner.dy
-            self.fine_rate = self.final_rate(self.fine_dx, self.fine_dy)
-            self.fine_distortion = mt_cost_of(least) - self.fine_rate
+        self.fine_dx += step * winner.dx
+        self.fine_dy += step * winner.dy
+        self.fine_rate = self.final_rate(self.fine_dx, self.fine_dy)
+        self.fine_distortion = min(mt_cost_of(least), before) - self.fine_rate
 
     cdef inline int64_t threshold(self, double sad) noexcept nogil:
         """A paper's threshold on the SAD of 16×16 samples of 8 bits, scaled to this block, depth and cost."""

@@ -194,7 +194,7 @@ cdef class Block:
         self.pack = self.kernels.pack[shape]
         self.whole = &self.kernels.shapes[self.pair.whole.kernel][shape]
         self.final = &self.kernels.shapes[self.pair.final.kernel][shape]
-        self.unit_pattern = self.whole.pattern if self.window.weight else self.whole.plain_pattern
+        self.unit_pattern = self.whole.priced_pattern if self.window.weight else self.whole.plain_pattern
         self.values_per_probe = values_in(&self.pair.whole, w, h)
         self.values_per_fine_probe = values_in(&self.pair.final, w, h)
         self.threshold_scale = -1

@@ -74,11 +74,8 @@ cdef class MotionGrid:
         if not up.is_available and not diagonal.is_available:
             return left.dx, left.dy
         if (left.ref == ref) + (up.ref == ref) + (diagonal.ref == ref) == 1:
-            if left.ref == ref:
-                return left.dx, left.dy
-            if up.ref == ref:
-                return up.dx, up.dy
-            return diagonal.dx, diagonal.dy
+            only = left if left.ref == ref else up if up.ref == ref else diagonal
+            return only.dx, only.dy
         return median(left.dx, up.dx, diagonal.dx), median(left.dy, up.dy, diagonal.dy)
 
     cdef (int, int) skip_vector(self, Span span, int ref) noexcept nogil

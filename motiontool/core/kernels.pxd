@@ -24,6 +24,9 @@ cdef extern from "kernels.h" nogil:
     ctypedef uint32_t (*mt_surface_fn)(
         const uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int, int, int, uint32_t *, uint8_t *
     ) noexcept nogil
+    ctypedef uint32_t (*mt_capped_surface_fn)(
+        const uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int, int, int, uint32_t *, uint8_t *, uint32_t
+    ) noexcept nogil
     ctypedef void (*mt_bilinear_fn)(
         uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int, int, int
     ) noexcept nogil
@@ -84,7 +87,7 @@ cdef extern from "kernels.h" nogil:
     ctypedef struct mt_shape_kernels:
         int64_t (*distortion)(const mt_window *, const uint8_t *, ptrdiff_t) noexcept nogil
         int64_t (*mean_distortion)(const mt_window *, const uint8_t *, const uint8_t *, ptrdiff_t) noexcept nogil
-        mt_pattern_fn pattern, plain_pattern
+        mt_pattern_fn pattern, plain_pattern, priced_pattern
         void (*rank)(
             const mt_window *, const mt_pattern *, ptrdiff_t, ptrdiff_t, ptrdiff_t, mt_ranking *
         ) noexcept nogil
@@ -128,6 +131,7 @@ cdef extern from "kernels.h" nogil:
         mt_shape_kernels shapes[MT_COSTS][MT_SHAPES]
         mt_pack_fn pack[MT_SHAPES]
         mt_surface_fn surfaces[MT_COSTS]
+        mt_capped_surface_fn capped_sads
         uint32_t (*add_rates)(uint32_t *, const uint32_t *, const uint32_t *, const uint32_t *, int, int) noexcept nogil
         void (*rate_plane)(uint16_t *, ptrdiff_t, const uint32_t *, const uint32_t *, int, int) noexcept nogil
         int (*cell_sads)(uint16_t *, const uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int, int) noexcept nogil
@@ -148,6 +152,7 @@ cdef extern from "kernels.h" nogil:
 
     void mt_prefetch(const uint8_t *base, ptrdiff_t offset, int count)
     int mt_bit_length(uint32_t value)
+    int mt_lowest_bit(size_t bits)
     const mt_offset mt_neighbours[8]
     void mt_complete_pattern(mt_pattern *pattern)
     int64_t mt_key(int64_t cost, ptrdiff_t tag)

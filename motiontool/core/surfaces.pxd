@@ -56,6 +56,7 @@ cdef class Surfaces:
 
     cdef bint can_measure(self, const mt_window *window) noexcept nogil
     cdef uint32_t measure(self, const mt_window *window, Bounds bounds) noexcept nogil
+    cdef uint32_t measure_rivals(self, const mt_window *window, Bounds bounds, mt_offset predicted) noexcept nogil
     cdef bint find_least(
         self, const mt_window *window, Bounds bounds, mt_offset predicted, mt_candidate *least
     ) noexcept nogil

@@ -7,7 +7,7 @@ from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memset
 
 from motiontool.core.grid cimport MACROBLOCK, SMALLEST_PART
-from motiontool.core.kernels cimport MT_CELL_SPILL, MT_SAD, MT_TOTAL_LANES, mt_rate, mt_surface_scratch
+from motiontool.core.kernels cimport MT_CELL_SPILL, MT_SAD, MT_TOTAL_LANES, mt_rate, mt_shape_of, mt_surface_scratch
 from motiontool.core.plane cimport Area, copy_area
 
 cdef enum:
@@ -51,10 +51,23 @@ cdef class Surfaces:
 
     cdef uint32_t measure(self, const mt_window *window, Bounds bounds) noexcept nogil:
         """Fills `distortions` in raster order, and returns the least."""
-        corner = window.origin + bounds.top * window.stride + bounds.left * window.sample_bytes
+        corner = candidate_at(window, bounds.left, bounds.top)
         return window.kernels.surfaces[self.pair.whole.kernel](
             window.block, window.w * window.sample_bytes, corner, window.stride, window.w, window.h,
             cols_of(bounds), rows_of(bounds), self.distortions, self.scratch,
+        )
+
+    cdef uint32_t measure_rivals(self, const mt_window *window, Bounds bounds, mt_offset predicted) noexcept nogil:
+        """The same, but a position that cannot beat the predicted one may get any value that cannot either."""
+        if self.pair.whole.kernel != MT_SAD or window.kernels.capped_sads == NULL:
+            return self.measure(window, bounds)
+        # No rate is lower than the predicted position's, so a rival needs a SAD that is no higher.
+        sad = window.kernels.shapes[<int>MT_SAD][mt_shape_of(window.w, window.h)].distortion
+        ceiling = sad(window, candidate_at(window, predicted.dx, predicted.dy), window.stride)
+        corner = candidate_at(window, bounds.left, bounds.top)
+        return window.kernels.capped_sads(
+            window.block, window.w * window.sample_bytes, corner, window.stride, window.w, window.h,
+            cols_of(bounds), rows_of(bounds), self.distortions, self.scratch, ceiling,
         )
 
     cdef bint find_least(
@@ -73,7 +86,7 @@ cdef class Surfaces:
         if not self.can_measure(window):
             return False
 
-        least.cost = self.measure(window, bounds)
+        least.cost = self.measure_rivals(window, bounds, predicted)
         first = window.kernels.find(self.distortions, cols * rows_of(bounds), least.cost)
         if window.weight:
             # The least distortion wins unless another has a lower rate.
@@ -204,6 +217,10 @@ cdef inline bint is_same(const RateKey *a, const RateKey *b) noexcept nogil:
         a.bits_across == b.bits_across and a.bits_down == b.bits_down
         and contains(a.window, b.window) and contains(b.window, a.window)
     )
+
+
+cdef inline const uint8_t *candidate_at(const mt_window *window, int dx, int dy) noexcept nogil:
+    return window.origin + dy * window.stride + dx * window.sample_bytes
 
 
 cdef inline int64_t rate_at(const mt_window *window, int dx, int dy) noexcept nogil:

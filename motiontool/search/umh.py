@@ -130,16 +130,19 @@ class MultiHexagon(Search):
 
         probe_parent(block)
         step_small_diamond(block)
-        if shape != SMALLEST and self.shortcut(block, shape) == GO_ON:
-            cross(block, block.dx, block.dy, reach, reach // 2)
-        x, y = block.dx, block.dy
-        if shape != SMALLEST and self.shortcut(block, shape) == GO_ON:
-            block.probe_pattern(FIVE_BY_FIVE, x, y, 1)
         shortcut = self.shortcut(block, shape)
-        for scale in range(1, reach // 4 + 1 if shortcut == GO_ON and shape != SMALLEST else 0):
-            ring(block, x, y, scale)
-            if block.cost < limit(block, shape, RING_STOPS[shape] * self.scale):
-                return
+        if shape != SMALLEST and shortcut == GO_ON:
+            cross(block, block.dx, block.dy, reach, reach // 2)
+            shortcut = self.shortcut(block, shape)
+        x, y = block.dx, block.dy
+        if shape != SMALLEST and shortcut == GO_ON:
+            block.probe_pattern(FIVE_BY_FIVE, x, y, 1)
+            shortcut = self.shortcut(block, shape)
+        if shape != SMALLEST and shortcut == GO_ON:
+            for scale in range(1, reach // 4 + 1):
+                ring(block, x, y, scale)
+                if block.cost < limit(block, shape, RING_STOPS[shape] * self.scale):
+                    return
         if shortcut != TO_DIAMONDS:
             hexagons(block, reach)
         diamonds(block, reach)

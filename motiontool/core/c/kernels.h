@@ -45,6 +45,11 @@ typedef uint32_t (*mt_surface_fn)(const uint8_t *block, ptrdiff_t block_stride, 
                                   ptrdiff_t area_stride, int w, int h, int cols, int rows, uint32_t *costs,
                                   uint8_t *scratch);
 
+/* The same for a caller that wants only the least: a cost above `ceiling` may be written as any value above it. */
+typedef uint32_t (*mt_capped_surface_fn)(const uint8_t *block, ptrdiff_t block_stride, const uint8_t *area,
+                                         ptrdiff_t area_stride, int w, int h, int cols, int rows, uint32_t *costs,
+                                         uint8_t *scratch, uint32_t ceiling);
+
 /* Bilinear interpolation at (fx, fy) sixteenths of a sample. Reads (w + 1) x (h + 1) samples. */
 typedef void (*mt_bilinear_fn)(uint8_t *dst, ptrdiff_t dst_stride, const uint8_t *src, ptrdiff_t src_stride,
                                int w, int h, int fx, int fy);
@@ -127,6 +132,7 @@ typedef struct mt_kernels {
     mt_shape_kernels shapes[MT_COSTS][MT_SHAPES];
     mt_pack_fn pack[MT_SHAPES];
     mt_surface_fn surfaces[MT_COSTS]; /* NULL where there is none. Each cost must fit 32 bits. */
+    mt_capped_surface_fn capped_sads;  /* NULL where it would be no faster than the whole surface. */
     mt_add_rates_fn add_rates;
     mt_rate_plane_fn rate_plane;
     mt_cell_fn cell_sads; /* NULL above 12 bits, where a SAD would not fit. */

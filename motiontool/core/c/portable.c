@@ -287,6 +287,7 @@ void mt_fill_portable(mt_kernels *kernels, int depth) {
     memcpy(kernels->pack, packs, sizeof packs);
     for (int cost = 0; cost < MT_COSTS; cost++) kernels->surfaces[cost] = NULL;
     kernels->surfaces[MT_SAD] = narrow ? surface_8_c : surface_16_c;
+    kernels->capped_sads = NULL;
     kernels->add_rates = mt_add_rates_c;
     kernels->rate_plane = mt_rate_plane_c;
     kernels->cell_sads = narrow ? cell_sads_8_c : depth <= 12 ? cell_sads_12_c : NULL;

@@ -24,6 +24,9 @@ MT_INLINE AVX2 void rank_in_lanes(RANK_PARAMS, SHAPE_PARAMS) {
     __m256i highest = in_every_lane(ranking->max_dx, ranking->max_dy);
     __m256i steps = in_every_lane(1, window->span);
     mt_window own = *window; /* The compiler cannot know that a visit does not overwrite the original. */
+    _Alignas(32) uint8_t samples[16 * 16]; /* Nor the block, which then stays in registers. */
+    for (int i = 0; i < w * h; i += 32) store32(samples + i, load32(own.block + i));
+    own.block = samples;
     for (int first = 0; first < pattern->count; first += RANK_LANES) {
         __m256i wanted = eight_positions(pattern->offsets + first, centre);
         __m256i nearest = _mm256_min_epi16(_mm256_max_epi16(wanted, lowest), highest);

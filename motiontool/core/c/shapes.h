@@ -51,14 +51,17 @@ MT_INLINE mt_outcome probe_pattern(PATTERN_PARAMS, int has_rate, SHAPE_PARAMS) {
     /* Or the compiler adds up the addresses anew for each point. */
     IN_REGISTER(centre);
     IN_REGISTER(visits);
+    mt_window own = *window; /* The compiler cannot know that a visit does not overwrite the original. */
+    own.bits_across += 8 * x;
+    own.bits_down += 8 * y;
     mt_outcome outcome = {INT64_MAX, 0};
     for (ptrdiff_t i = 0; i < pattern->count; i++) {
         ptrdiff_t dx = step * pattern->offsets[i].dx, dy = step * pattern->offsets[i].dy;
         mt_visit *visit = &visits[dy * span + dx];
-        if (mt_tag_of(*visit) == window->stamp) continue;
-        int64_t cost = distortion(window, strided(centre + dy * stride + dx * bytes, stride), SHAPE_ARGS);
-        if (has_rate) cost += mt_rate(window, window->weight, 8 * (x + dx), 8 * (y + dy));
-        *visit = mt_key(cost, window->stamp);
+        if (mt_tag_of(*visit) == own.stamp) continue;
+        int64_t cost = distortion(&own, strided(centre + dy * stride + dx * bytes, stride), SHAPE_ARGS);
+        if (has_rate) cost += mt_rate(&own, own.weight, 8 * dx, 8 * dy);
+        *visit = mt_key(cost, own.stamp);
         outcome.least = lesser_key(outcome.least, cost, i);
         outcome.visited++;
     }
@@ -68,10 +71,20 @@ MT_INLINE mt_outcome probe_pattern(PATTERN_PARAMS, int has_rate, SHAPE_PARAMS) {
 #define RANK_PARAMS PATTERN_PARAMS, mt_ranking *ranking
 #define RANK_ARGS PATTERN_ARGS, ranking
 
+/* Field by field, since a wide load of fields that were just stored one by one stalls. */
+MT_INLINE void demote_best(mt_ranking *ranking) {
+    int32_t dx = ranking->best.dx, dy = ranking->best.dy;
+    int64_t cost = ranking->best.cost;
+    IN_REGISTER(dx);
+    IN_REGISTER(dy);
+    IN_REGISTER(cost);
+    ranking->second = (mt_candidate){dx, dy, cost};
+}
+
 /* For a candidate that beats the second. */
 MT_INLINE void enter_ranking(mt_ranking *ranking, ptrdiff_t dx, ptrdiff_t dy, int64_t cost, int is_repeat) {
     if (cost < ranking->best.cost && !is_repeat) {
-        ranking->second = ranking->best;
+        demote_best(ranking);
         ranking->best = (mt_candidate){(int)dx, (int)dy, cost};
     } else if (!is_repeat || dx != ranking->best.dx || dy != ranking->best.dy) {
         ranking->second = (mt_candidate){(int)dx, (int)dy, cost};
@@ -168,7 +181,7 @@ MT_INLINE int64_t probe_neighbours(NEIGHBOURS_PARAMS, int step, SHAPE_PARAMS) {
 
 #define KERNELS_OF(name)                                                              \
     {name##_distortion, name##_mean_distortion, name##_pattern, name##_plain_pattern, \
-     name##_rank, name##_halves, name##_quarters}
+     name##_pattern, name##_rank, name##_halves, name##_quarters}
 
 /* Defines the table `name`, which holds the kernels of H.264's seven shapes in the order of mt_shape. */
 #define DEFINE_SHAPES(name, target, compare, bytes)                                                          \

@@ -88,17 +88,14 @@ MT_INLINE AVX2 int64_t ssd_12(COMPARE_PARAMS) { return wide_sum_u32(sum_of_terms
 DEFINE_SHAPES(sad_8_avx2, AVX2, sad_8, 1);
 DEFINE_SMALL_NEIGHBOURS(use_sad_lanes, sad_terms, 1)
 DEFINE_RANKS(use_sad_ranks, sad_8_avx2, sad_8)
+DEFINE_DENSE(sad_8_avx2_8x8, 8, 8)
+DEFINE_DENSE(sad_8_avx2_8x4, 8, 4)
+DEFINE_DENSE(sad_8_avx2_4x8, 4, 8)
+DEFINE_DENSE(sad_8_avx2_4x4, 4, 4)
 DEFINE_SHAPES(sad_12_avx2, AVX2, sad_12, 2);
 DEFINE_SHAPES(sad_16_avx2, AVX2, sad_16, 2);
 DEFINE_SHAPES(ssd_8_avx2, AVX2, ssd_8, 1);
 DEFINE_SHAPES(ssd_12_avx2, AVX2, ssd_12, 2);
-
-/* The small diamond, and the large one and the square. */
-static AVX2 mt_outcome dense_pattern_4x4(PATTERN_PARAMS) {
-    if (pattern->count == 4 && pattern->reach == 1) return probe_densely(PATTERN_ARGS, 4, 1);
-    if (pattern->count == 8 && pattern->reach <= 2) return probe_densely(PATTERN_ARGS, 8, 2);
-    return sad_8_avx2[MT_4X4 - MT_16X16].plain_pattern(PATTERN_ARGS);
-}
 
 AVX2 int64_t mt_sad_16x16_12_avx2(COST_PARAMS) { return sad_12(NULL, packed(a, 32), strided(b, b_stride), 16, 16); }
 AVX2 int64_t mt_ssd_16x16_8_avx2(COST_PARAMS) { return ssd_8(NULL, packed(a, 16), strided(b, b_stride), 16, 16); }
@@ -108,7 +105,10 @@ void mt_fill_shapes_avx2(mt_kernels *kernels, int depth) {
         fill_shapes(kernels, MT_SAD, sad_8_avx2);
         use_sad_lanes(kernels->shapes[MT_SAD]);
         use_sad_ranks(kernels->shapes[MT_SAD]);
-        kernels->shapes[MT_SAD][MT_4X4].plain_pattern = dense_pattern_4x4;
+        USE_DENSE(kernels->shapes[MT_SAD][MT_8X8], sad_8_avx2_8x8);
+        USE_DENSE(kernels->shapes[MT_SAD][MT_8X4], sad_8_avx2_8x4);
+        USE_DENSE(kernels->shapes[MT_SAD][MT_4X8], sad_8_avx2_4x8);
+        USE_DENSE(kernels->shapes[MT_SAD][MT_4X4], sad_8_avx2_4x4);
         fill_shapes(kernels, MT_SSD, ssd_8_avx2);
     } else if (depth <= 12) {
         fill_shapes(kernels, MT_SAD, sad_12_avx2);

@@ -1,10 +1,11 @@
 /* Full search in AVX2.
  *
  * Each column of candidates is copied into a strip whose rows lie back to back. A candidate is then one
- * run of bytes, so an instruction takes 32 of them whatever the block's width. Small 8-bit blocks go
- * eight columns at a time through MPSADBW, which needs fewer strips and no sums across lanes. */
+ * run of bytes, so an instruction takes 32 of them whatever the block's width. Small 8-bit blocks need no sums
+ * across lanes: they go 32 columns at a time through PSADBW, or eight through MPSADBW, which is slower on AMD. */
 #include "kernels.h"
 #ifdef MT_X86
+#include "sweep_avx2.h"
 #include "x86.h"
 
 MT_INLINE AVX2 void pack(uint8_t *strip, const uint8_t *src, ptrdiff_t stride, int row_bytes, int rows) {
@@ -77,13 +78,13 @@ MT_INLINE AVX2 __m128i eight_sads(const uint8_t *block, const uint8_t *left, con
     return _mm_add_epi16(_mm256_castsi256_si128(sum), _mm256_extracti128_si256(sum, 1));
 }
 
-/* Fills the first `done` columns, which must be eight or more, and returns their least SAD. */
-MT_INLINE AVX2 uint32_t columns_by_eight(SURFACE_PARAMS, int done) {
+/* Fills the columns from `first` to before `done`, which must be eight or more, and returns their least SAD. */
+MT_INLINE AVX2 uint32_t columns_by_eight(SURFACE_PARAMS, int first, int done) {
     int strip_rows = rows + h - 1;
     uint8_t *packed = aligned(scratch), *left = packed + 16 * h, *right = aligned(left + 16 * strip_rows);
     __m128i least = _mm_set1_epi32(-1);
     pack_partly(packed, block, block_stride, w, h);
-    for (int next = 0; next < done; next += 8) {
+    for (int next = first; next < done; next += 8) {
         int x = next + 8 <= done ? next : done - 8;
         pack_partly(left, area + x, area_stride, w > 4 ? 15 : 11, strip_rows);
         if (w > 8) pack_partly(right, area + x + 8, area_stride, 15, strip_rows);
@@ -97,15 +98,22 @@ MT_INLINE AVX2 uint32_t columns_by_eight(SURFACE_PARAMS, int done) {
 }
 
 /* Needs at least four rows of candidates, and a block of a multiple of 32 bytes. */
-MT_INLINE AVX2 uint32_t surface(SURFACE_PARAMS, int bytes) {
+MT_INLINE AVX2 uint32_t surface(SURFACE_PARAMS, uint32_t ceiling, int bytes) {
     int row_bytes = w * bytes, size = row_bytes * h, strip_rows = rows + h - 1;
     ptrdiff_t strip_size = (strip_rows * row_bytes + 63) & ~63;
     uint8_t *strips = aligned(scratch);
     __m128i least = _mm_set1_epi32(-1);
     int x = 0;
-    if (bytes == 1 && (w == 8 || w == 16) && h <= 16 && h % 2 == 0 && cols >= 8) {
-        x = cols % 8 > 5 ? cols : cols & ~7;
-        least = _mm_set1_epi32((int)columns_by_eight(SURFACE_ARGS, x));
+    int is_small = bytes == 1 && (w == 8 || w == 16) && h <= 16;
+    if (is_small && w == SWEPT_WIDTH && h % SLICE_ROWS == 0 && rows >= BAND_ROWS)
+        for (; cols - x >= FEWEST_SWEPT; x += SWEPT_COLS)
+            least = _mm_min_epu32(least, _mm_set1_epi32((int)sweep(SURFACE_ARGS, ceiling, x)));
+    if (is_small && h % 2 == 0 && cols >= 8) {
+        int done = cols % 8 > 5 ? cols : cols & ~7;
+        if (x < done) {
+            least = _mm_min_epu32(least, _mm_set1_epi32((int)columns_by_eight(SURFACE_ARGS, x, done)));
+            x = done;
+        }
     }
     for (; x + 4 <= cols; x += 4) {
         for (int i = 0; i < 4; i++)
@@ -133,13 +141,13 @@ MT_INLINE AVX2 uint32_t surface(SURFACE_PARAMS, int bytes) {
 
 /* A constant size lets the compiler unroll the comparison and turn each row's copy into one move. */
 #define SURFACE_OF(width, height, bytes) \
-    surface(block, block_stride, area, area_stride, width, height, cols, rows, costs, scratch, bytes)
+    surface(block, block_stride, area, area_stride, width, height, cols, rows, costs, scratch, ceiling, bytes)
 
-AVX2 uint32_t mt_surface_8_avx2(SURFACE_PARAMS) {
+static AVX2 uint32_t capped_sads_avx2(SURFACE_PARAMS, uint32_t ceiling) {
     if (w == 4 && h == 4 && cols >= 8)
-        return columns_by_eight(block, block_stride, area, area_stride, 4, 4, cols, rows, costs, scratch, cols);
+        return columns_by_eight(block, block_stride, area, area_stride, 4, 4, cols, rows, costs, scratch, 0, cols);
     if (w == 4 && h == 8 && cols >= 8)
-        return columns_by_eight(block, block_stride, area, area_stride, 4, 8, cols, rows, costs, scratch, cols);
+        return columns_by_eight(block, block_stride, area, area_stride, 4, 8, cols, rows, costs, scratch, 0, cols);
     if (rows < 4 || w * h % 32) return mt_surface_8_sse2(SURFACE_ARGS);
     if (w == 16) return h == 16 ? SURFACE_OF(16, 16, 1) : SURFACE_OF(16, h, 1);
     if (w == 8 && h == 4) return SURFACE_OF(8, 4, 1);
@@ -148,8 +156,11 @@ AVX2 uint32_t mt_surface_8_avx2(SURFACE_PARAMS) {
     return SURFACE_OF(w, h, 1);
 }
 
+AVX2 uint32_t mt_surface_8_avx2(SURFACE_PARAMS) { return capped_sads_avx2(SURFACE_ARGS, UINT32_MAX); }
+
 /* Up to 12 bits, so that a difference fits a signed 16-bit lane. */
 AVX2 uint32_t mt_surface_12_avx2(SURFACE_PARAMS) {
+    uint32_t ceiling = UINT32_MAX;
     if (rows < 4 || w * h % 16) return mt_surface_16_sse2(SURFACE_ARGS);
     if (w == 16 && h == 16) return SURFACE_OF(16, 16, 2);
     if (w == 8 && h == 8) return SURFACE_OF(8, 8, 2);
@@ -169,7 +180,10 @@ static AVX2 ptrdiff_t find_avx2(const uint32_t *values, ptrdiff_t count, uint32_
 }
 
 void mt_fill_surface_avx2(mt_kernels *kernels, int depth) {
-    if (depth == 8) kernels->surfaces[MT_SAD] = mt_surface_8_avx2;
+    if (depth == 8) {
+        kernels->surfaces[MT_SAD] = mt_surface_8_avx2;
+        kernels->capped_sads = capped_sads_avx2;
+    }
     kernels->find = find_avx2;
 }
 #endif

@@ -98,6 +98,7 @@ static AVX512 uint32_t surface_8_avx512(SURFACE_PARAMS) {
 
 void mt_fill_avx512(mt_kernels *kernels, int depth) {
     if (depth == 8) kernels->surfaces[MT_SAD] = surface_8_avx512;
+    kernels->capped_sads = NULL;
     mt_fill_lanes_avx512(kernels, depth);
 }
 #endif

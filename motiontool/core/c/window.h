@@ -52,33 +52,49 @@ typedef struct {
     int dx, dy;
 } mt_offset;
 
-/* A pattern with no more points and no longer reach than this also has them in two forms that suit a vector. */
-enum { MT_DENSE_POINTS = 8, MT_DENSE_REACH = 2 };
+/* A pattern with no more points and no longer reach than this also has them in forms that suit a vector. */
+enum { MT_DENSE_POINTS = 8, MT_DENSE_REACH = 2, MT_DENSE_SIDE = 2 * MT_DENSE_REACH + 1 };
+
+/* Two points on one row of a pattern, as byte shuffles. A byte with its top bit set picks a zero. */
+typedef struct {
+    uint8_t samples[16]; /* From two lines of eight samples, the 4 x 2 of each point. */
+    uint8_t costs[16];   /* From their two 64-bit sums, each into its point's 16-bit lane. */
+} mt_couple;
 
 typedef struct {
     int count, reach;
+    int most_in_row;
     int16_t pairs[MT_DENSE_POINTS][2];
-    uint8_t picks[2 * MT_DENSE_REACH + 1][2 * MT_DENSE_POINTS]; /* From each row of 16-bit costs, each point's bytes. */
+    uint8_t axes[2 * MT_DENSE_POINTS]; /* Picks each point's bits across and down, from those at 0, -1, 1, -2 and 2. */
+    mt_couple couples[MT_DENSE_SIDE][MT_DENSE_POINTS / 2];
     mt_offset offsets[MT_LARGEST_PATTERN];
 } mt_pattern;
 
+static inline int mt_place_on_axis(int offset) { return 2 * abs(offset) - (offset < 0); }
+
 /* Works out the rest from `count` and `offsets`. */
 static inline void mt_complete_pattern(mt_pattern *pattern) {
-    pattern->reach = 0;
+    pattern->reach = pattern->most_in_row = 0;
     for (int i = 0; i < pattern->count; i++) {
         int across = abs(pattern->offsets[i].dx), down = abs(pattern->offsets[i].dy);
         if (across > pattern->reach) pattern->reach = across;
         if (down > pattern->reach) pattern->reach = down;
     }
     if (pattern->count > MT_DENSE_POINTS || pattern->reach > MT_DENSE_REACH) return;
-    memset(pattern->picks, 0x80, sizeof pattern->picks); /* This picks a zero. */
+    int in_row[MT_DENSE_SIDE] = {0};
+    memset(pattern->couples, 0x80, sizeof pattern->couples);
     for (int i = 0; i < pattern->count; i++) {
-        mt_offset offset = pattern->offsets[i];
-        uint8_t *pick = &pattern->picks[MT_DENSE_REACH + offset.dy][2 * i];
-        pattern->pairs[i][0] = (int16_t)offset.dx;
-        pattern->pairs[i][1] = (int16_t)offset.dy;
-        pick[0] = (uint8_t)(2 * (MT_DENSE_REACH + offset.dx));
-        pick[1] = (uint8_t)(pick[0] + 1);
+        int col = MT_DENSE_REACH + pattern->offsets[i].dx, row = MT_DENSE_REACH + pattern->offsets[i].dy;
+        mt_couple *couple = &pattern->couples[row][in_row[row] / 2];
+        int half = in_row[row] % 2 * 8;
+        for (int n = 0; n < 8; n++) couple->samples[half + n] = (uint8_t)(n / 4 * 8 + col + n % 4);
+        couple->costs[2 * i] = (uint8_t)half;
+        couple->costs[2 * i + 1] = (uint8_t)(half + 1);
+        pattern->pairs[i][0] = (int16_t)pattern->offsets[i].dx;
+        pattern->pairs[i][1] = (int16_t)pattern->offsets[i].dy;
+        pattern->axes[2 * i] = (uint8_t)(2 * mt_place_on_axis(pattern->offsets[i].dx));
+        pattern->axes[2 * i + 1] = (uint8_t)(2 * mt_place_on_axis(pattern->offsets[i].dy) + 1);
+        if (++in_row[row] > pattern->most_in_row) pattern->most_in_row = in_row[row];
     }
 }
 
@@ -139,8 +155,9 @@ typedef struct {
     mt_distortion_fn distortion;
     mt_mean_distortion_fn mean_distortion;
     mt_pattern_fn pattern;
-    /* Only for a step of 1 and no rate term. It may read as far as MT_DENSE_REACH, and a repeat may be its least. */
-    mt_pattern_fn plain_pattern;
+    /* Only for a step of 1, without the rate term and with it. They may read as far as MT_DENSE_REACH, and a repeat
+     * may be their least. */
+    mt_pattern_fn plain_pattern, priced_pattern;
     mt_rank_fn rank;
     mt_neighbours_fn halves, quarters; /* At steps of half a pixel, and of a quarter. */
 } mt_shape_kernels;
