@@ -7,7 +7,7 @@ import sys
 from motiontool.core.kernels import active_level
 
 DEFAULT = ["speed", "tools", "commands", "scaling", "adaptive", "plugins", "memory"]
-OTHERS = ["papers", "subpel", "auto", "truemotion", "describe", "interpolation", "encoder", "batch"]
+OTHERS = ["papers", "cast", "subpel", "auto", "truemotion", "describe", "interpolation", "encoder", "batch"]
 
 if __name__ == "__main__":
     print(f"{platform.machine()}, {active_level()}, Python {platform.python_version()}")

@@ -1,59 +1,88 @@
-"""The measuring encoder beside x264 held to the same tools, on 100 frames of Carphone."""
+"""The measuring encoder with JM's tools: its bits beside JM's, its searches beside each other, and its time."""
 
-import io
+import resource
 import tempfile
+from functools import partial
 from pathlib import Path
-
-import numpy as np
+from statistics import fmean
 
 import motiontool
-from benchmarks.common import CARPHONE, FFMPEG, execute, print_table, race, read_frames
-from motiontool.analysis.metrics import mean_squared_error, psnr
+from benchmarks.common import BIKES, BUNNY, CARPHONE, FFMPEG, TOOL, execute, print_table, race, read_frames, shared_clip
+from benchmarks.jm import JM_FULL_SEARCH, QPS
+from benchmarks.tuning import held_out_stretches
 from motiontool.experiments.bjontegaard import bd_rate
-from motiontool.h264.encoder import Encoder
-from motiontool.search.spec import parse_spec
 
-FRAMES, QPS = 100, (24, 28, 32, 36)
-X264 = "ipratio=1:ref=1:partitions=none:subme=5:me=umh:merange=16:keyint=infinite:scenecut=0:threads=1"
-
-
-def ours(spec: str, qp: int, stream: Path | None = None) -> None:
-    with motiontool.open_sequence(CARPHONE, frames=FRAMES, fps=30) as sequence:
-        encoder = Encoder(file := io.BytesIO(), sequence, parse_spec(spec, {"qp": qp, "range": 16, "border": "extend"}))
-        for frame in sequence:
-            encoder.encode(frame)
-        encoder.finish()
-    if stream:
-        stream.write_bytes(file.getvalue())
+SEARCHES = ["fs", "epzs", "auto", "umh", "x264", "x264:method=umh"]
+HELD_OUT_FRAMES = 20
+# The same tools, with the settings that come nearest to JM's bits.
+X264 = "me=umh:merange=16:subme=7:partitions=all:ref=4:ipratio=1:scenecut=0:trellis=0:keyint=infinite:threads=1"
+TIMED_CLIPS = {CARPHONE: 120, BIKES: 100, BUNNY: 30}
 
 
-def ffmpeg(*output: object) -> None:
-    execute(*FFMPEG, "-r", 30, "-i", CARPHONE, "-frames:v", FRAMES, *output)
+def print_against_jm() -> None:
+    rates = {}
+    for (name, frames), theirs in JM_FULL_SEARCH.items():
+        if not (clip := shared_clip(name)):
+            return
+        results = motiontool.rd(clip, "fs", preset="jm", frames=frames, fps=30, streams=False).results
+        rates[clip.stem] = bd_rate(theirs, [(row["kbps"], row["psnr_y"]) for row in results])
+    cells = [f"{rate:+.2f}" for rate in [*rates.values(), fmean(rates.values())]]
+    print_table("BD-rate of `fs` against JM's full search, in percent", [*rates, "Mean"], [cells])
 
 
-def x264(qp: int, stream: Path) -> None:
-    ffmpeg("-c:v", "libx264", "-profile:v", "baseline", "-tune", "psnr", "-qp", qp, "-x264-params", X264, stream)
+def print_searches() -> None:
+    clips = {path.stem: read_frames(path, start=start, frames=HELD_OUT_FRAMES) for path, start in held_out_stretches()}
+    curves = motiontool.rd(clips, SEARCHES, preset="jm", streams=False)
+
+    def mean_of(column: str, search: str) -> float:
+        return fmean(row[column] for row in curves.results if row["algorithm"] == search)
+
+    rows = []
+    for search in SEARCHES:
+        deltas = [row for row in curves.bd if row["algorithm"] == search]
+        rates = [row["bd_rate_percent"] for row in deltas]
+        points = mean_of("points_per_block", search) + mean_of("extra_points_per_block", search)
+        time_saved = fmean(row["time_saved_percent"] for row in deltas)
+        rows.append([f"`{search}`", f"{fmean(rates):+.2f}", f"{max(rates):+.2f}", f"{points:.1f}", f"{time_saved:.0f}"])
+    header = ["Search", "BD-rate, %", "Worst clip", "Whole-pixel and extra points", "Time saved, %"]
+    print_table("Against `fs`, on footage that no constant was chosen on", header, rows)
 
 
-def measured(stream: Path) -> tuple[float, float]:
-    pairs = zip(read_frames(CARPHONE, frames=FRAMES), read_frames(stream), strict=True)
-    return stream.stat().st_size * 8 * 30 / FRAMES / 1000, np.mean(
-        [psnr(mean_squared_error(a.y, b.y, 8), 8) for a, b in pairs]
-    )
+def processor_seconds(*commands: list[object]) -> float:
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    for command in commands:
+        execute(*command)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def print_times() -> None:
+    """Of whole commands, with their start-up and, for `rd`, its report."""
+    rows = []
+    with tempfile.TemporaryDirectory() as scratch:
+        for clip, frames in TIMED_CLIPS.items():
+            ours = [*TOOL, "rd", clip, "--frames", frames, "-a", "epzs", "--preset", "jm", "-o", Path(scratch, "rd")]
+            x264 = [
+                *FFMPEG,
+                "-i",
+                clip,
+                "-frames:v",
+                frames,
+                "-c:v",
+                "libx264",
+                "-profile:v",
+                "baseline",
+                "-tune",
+                "psnr",
+            ]
+            theirs = [[*x264, "-qp", qp, "-x264-params", X264, Path(scratch, "a.264")] for qp in QPS]
+            seconds = race({"rd": partial(processor_seconds, ours), "x264": partial(processor_seconds, *theirs)}, 3)
+            cells = [f"{time:.1f}" for time in (*seconds.values(), seconds["rd"] / seconds["x264"])]
+            rows.append([clip.stem, frames, *cells])
+    print_table("Processor seconds for four QPs", ["Clip", "Frames", "`rd -a epzs`", "x264", "Ratio"], rows)
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as scratch:
-        stream = Path(scratch, "clip.264")
-        encoders = {"x264": lambda qp: x264(qp, stream)}
-        for spec in ("umh:precision=4", "umh:precision=4:cost=satd", "epzs:precision=4", "epzs"):
-            encoders[f"`{spec}`"] = lambda qp, spec=spec: ours(spec, qp, stream)
-        curves = {name: [encode(qp) or measured(stream) for qp in QPS] for name, encode in encoders.items()}
-        jobs = {name: lambda encode=encode: encode(28) for name, encode in encoders.items()}
-        seconds = race({**jobs, "start-up": lambda: ffmpeg("-f", "null", "-")})
-    seconds["x264"] -= seconds["start-up"]
-    rows = [
-        [name, f"{bd_rate(curves['x264'], curve):+.1f}%", f"{FRAMES / seconds[name]:.0f}"]
-        for name, curve in curves.items()
-    ]
-    print_table("QCIF, range 16, one core", ["Encoder", "BD-rate", "Frames a second at QP 28"], rows)
+    print_against_jm()
+    print_searches()
+    print_times()
