@@ -119,7 +119,8 @@ def exit_on_failures(jobs: Sequence[Job], of_report: Failure | None) -> None:
             failed[job.failure].append(job)
     for failure, (first, *others) in failed.items():
         more = f" and {len(others)} more job{'s' * (len(others) > 1)}" if others else ""
-        note(f"Error: {first.spec.label} on {first.clip.label}{more}: {failure.message}")
+        cause = failure.message.removeprefix(f"{first.spec.label}: ")
+        note(f"Error: {first.spec.label} on {first.clip.label}{more}: {cause}")
     if failed:
         note(f"{sum(map(len, failed.values()))} of {len(jobs)} jobs failed. With --resume, only those run again.")
     if of_report:

@@ -14,7 +14,8 @@ ONE_COLUMN, TWO_COLUMNS = 229, 469
 GAP = 2.5
 PAGE_LINES = 48
 LONGEST_ROW_NAME, LONGEST_COLUMN_NAME = 22, 13
-NARROW_ROW_NAME = 12
+NARROW_ROW_NAME, NARROW_LETTERS_PER_COLUMN = 12, 3
+LETTERS_PER_COLUMN, LETTERS_PER_GROUP = 5, 10  # A group's title wraps at whichever gives it more room.
 # The width of a table is known only as a bound, and a note that is wider than the table would stretch its last column.
 NOTE_SHARE = 0.85
 LATEX_ESCAPES = {
@@ -39,12 +40,16 @@ class Band(NamedTuple):
     columns: list[tuple[str, str]]
     rows: dict[str, list[tuple[str, bool]]]
     longest_row_name: int = LONGEST_ROW_NAME
+    letters_per_column: int = LETTERS_PER_COLUMN
 
     def part(self, chosen: slice) -> Band:
         return Band(self.title, self.columns[chosen], {name: cells[chosen] for name, cells in self.rows.items()})
 
     def groups(self) -> list[tuple[str, int]]:
         return [(title, len(list(run))) for title, run in groupby(title for title, _ in self.columns)]
+
+    def longest_title(self, span: int) -> int:
+        return max(self.letters_per_column * span, LETTERS_PER_GROUP)
 
 
 def latex(table: PaperTable, width: int = TWO_COLUMNS) -> str:
@@ -79,21 +84,17 @@ def _line(cells: Sequence[str]) -> str:
 
 
 def _header(band: Band) -> list[str]:
-    groups = [_group_title(title, span) for title, span in band.groups() if title]
+    groups = [_group_title(title, span, band.longest_title(span)) for title, span in band.groups() if title]
     names = [_stacked(name, LONGEST_COLUMN_NAME, "r") for _, name in band.columns]
     return [*[_line(["", *groups])] * bool(groups), _line(["", *names]), r"\hline"]
 
 
-def _group_title(title: str, span: int) -> str:
+def _group_title(title: str, span: int, longest: int) -> str:
     """A rule on each side shows which columns it spans."""
-    text = rf"\emph{{{_stacked(title, _group_length(span), 'c')}}}"
+    text = rf"\emph{{{_stacked(title, longest, 'c')}}}"
     if span == 1:
         return rf"\multicolumn{{1}}{{r}}{{{text}}}"
     return rf"\multicolumn{{{span}}}{{c}}{{\hrulefill\,{text}\,\hrulefill}}"
-
-
-def _group_length(span: int) -> int:
-    return max(5 * span, 10)
 
 
 def _layout(table: PaperTable, width: int) -> list[Band]:
@@ -121,7 +122,9 @@ def _by_search(table: PaperTable, width: int) -> list[Band]:
         bands = [band(table.searches[run]) for run in runs]
         if _width(bands) <= width:
             return bands
-    return [band._replace(longest_row_name=NARROW_ROW_NAME) for band in bands]
+    return [
+        band._replace(longest_row_name=NARROW_ROW_NAME, letters_per_column=NARROW_LETTERS_PER_COLUMN) for band in bands
+    ]
 
 
 def _by_measure(table: PaperTable, width: int) -> list[Band]:
@@ -166,7 +169,7 @@ def _height(bands: Sequence[Band]) -> int:
 
     headings = {
         tuple(band.columns): max(count(name, LONGEST_COLUMN_NAME) for _, name in band.columns)
-        + max(count(title, _group_length(span)) * bool(title) for title, span in band.groups())
+        + max(count(title, band.longest_title(span)) * bool(title) for title, span in band.groups())
         for band in bands
     }
     rows = sum(bool(band.title) + sum(count(name, band.longest_row_name) for name in band.rows) for band in bands)
@@ -180,7 +183,7 @@ def _width(bands: Sequence[Band]) -> float:
         names = (line for name in band.rows for line in _lines(name, band.longest_row_name))
         widths[0] = max([widths[0], *map(_length, names)])
         shares = [
-            max(map(_length, _lines(title, _group_length(span)))) / span
+            max(map(_length, _lines(title, band.longest_title(span)))) / span
             for title, span in band.groups()
             for _ in range(span)
         ]

@@ -51,13 +51,19 @@ def survives(arguments, steps=-1):
 
 
 def visible():
-    """Times aside. They are the last figure of a printed table, and follow the vector bits in results.csv."""
-    files = {str(path): path.read_bytes() for path in OUT.rglob("*") if "/." not in str(path) and path.is_file()}
-    times = rb'_seconds": [-.e0-9]+|[.0-9]+ (\||\\\\)$|(?<=fs,)2,.*|(?<=tss,)2,.*'
-    return {
-        name: re.sub(times, b"", data, flags=re.M) if "/res" in name or "summ" in name else data
-        for name, data in files.items()
-    }
+    files = [path for path in OUT.rglob("*") if "/." not in str(path) and path.is_file()]
+    return {str(path): without_times(path) for path in files}
+
+
+def without_times(path):
+    """They are the last figure of a printed table, and end the rows of results.csv and rd.csv."""
+    data = path.read_bytes()
+    if path.name == "rd.csv":
+        return re.sub(rb"(,[-.e0-9]+){2}\r?$", b"", data, flags=re.M)
+    if path.stem.startswith(("results", "summary")):
+        times = rb'_seconds": [-.e0-9]+|[.0-9]+ (\||\\\\)$|(?<=fs,)2,.*|(?<=tss,)2,.*'
+        return re.sub(times, b"", data, flags=re.M)
+    return data
 
 
 def main(command, has_links):

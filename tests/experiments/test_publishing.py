@@ -52,7 +52,7 @@ def test_rd_saves_the_mean_bd_rate_and_can_leave_out_its_streams(clips):
     summary = run_json("rd", *clips, "-a", "fs,3drs", "--qp", "24,36", "-o", "out", "--write", "latex", "--jobs", 1)
     mean = np.mean([float(row["bd_rate_percent"]) for row in rows_of(Path("out/bd.csv")) if row["algorithm"] == "3drs"])
     assert summary["mean_deltas"][1]["bd_rate_percent"] == pytest.approx(mean)
-    assert cells_of("out/results.tex", "Mean")[0] == [f"{mean:.2f}"]
+    assert cells_of("out/results.tex", "Mean")[0][0] == f"{mean:.2f}".replace("-", "$-$")
     assert not [path for path in Path("out").rglob("*") if path.suffix in (".264", ".y4m")]
     assert {row["stream"] for row in rows_of(Path("out/rd.csv"))} == {""}
     run("rd", *clips, "-a", "fs,3drs", "--qp", "24,36", "-o", "out", "--write", "streams", "--jobs", 1, "--resume")
@@ -64,16 +64,18 @@ def test_tables_of_any_size_compile_in_two_columns_without_an_overfull_box():
     names = [entry.name for entry in BUILT_IN]
     odd = ["epzs:precision=4:range=32", "MMMMMMMMMMMMWWWWWWWW", "100%_#&$~^\\{}<>", "[x]*"]
     floats = []
-    for searches, count, width in itertools.product(
-        (names[:3], names[:8], odd, names), (1, 3, 9), (ONE_COLUMN, TWO_COLUMNS)
+    for searches, count, width, groups_by_search in itertools.product(
+        (names[:3], names[:8], odd, names), (1, 3, 9), (ONE_COLUMN, TWO_COLUMNS), (False, True)
     ):
         clips = [*(f"BasketballDrive_1920x1080_50_{n}" if n else "coastguard_cif" for n in range(count)), "Mean"]
-        cells = {clip: {name: f"{1000 + n:.2f}" for n, name in enumerate(searches)} for clip in clips}
-        table = PaperTable(
-            searches, [Measure("Luma PSNR, dB", cells, max), Measure("Points per block", cells, min)], "A note. " * 9
-        )
+        cells = {
+            clip: {name: f"{(10 if groups_by_search else 1000) + n:.2f}" for n, name in enumerate(searches)}
+            for clip in clips
+        }
+        titles = ("Y", "U", "V", "Points", "Time") if groups_by_search else ("Luma PSNR, dB", "Points per block")
+        table = PaperTable(searches, [Measure(title, cells, max) for title in titles], "A note. " * 9, groups_by_search)
         text = latex(table, width)
-        assert width == TWO_COLUMNS or "one column" in text
+        assert width == TWO_COLUMNS or "one column" in text, text
         place = "table*" if "table*" in text else "table"
         floats.append(rf"\begin{{{place}}}\centering" + f"\n{text}" + rf"\end{{{place}}}\clearpage")
     save("paper.tex", r"\documentclass[twocolumn]{article}\begin{document}" + "\n".join(floats) + r"\end{document}")

@@ -1,12 +1,36 @@
+import json
+import re
+import runpy
 from pathlib import Path
+from unittest import mock
 
 import bjontegaard
 import numpy as np
 import pytest
+from scipy.interpolate import pchip_interpolate
 
-from helpers import DEMO, DOCUMENTED_PLUGIN, ffmpeg, pan, real, refusal, rows_of, run, run_json, save, y4m_bytes
-from motiontool.experiments.bjontegaard import bd_psnr, bd_rate, psnr_at
+import motiontool
+from helpers import (
+    DEMO,
+    DOCUMENTED_PLUGIN,
+    ROOT,
+    ffmpeg,
+    pan,
+    read_frames,
+    real,
+    refusal,
+    rows_of,
+    run,
+    run_json,
+    save,
+    smooth,
+    third_party,
+    y4m_bytes,
+)
+from motiontool.experiments.bjontegaard import bd_psnr, bd_rate, psnr_at, rate_differences
+from motiontool.experiments.timing import conditions_of, processor_name
 
+JM_FULL_SEARCH = runpy.run_path(ROOT / "benchmarks" / "jm.py")["JM_FULL_SEARCH"]
 OUT = Path("out")
 # x264 0.164 held to the same tools, on the first 100 frames of Carphone at 30 fps.
 X264 = [(230.07, 39.955), (127.01, 36.941), (66.98, 33.982), (36.41, 31.376)]
@@ -43,26 +67,117 @@ def test_the_files_and_their_figures():
     assert f"{float(delta['bd_psnr']):.3f}" in (OUT / "report.html").read_text()
 
 
-def test_within_ten_percent_of_x264():
-    run(
-        "rd",
-        real("carphone"),
-        "--frames",
-        100,
-        "--fps",
-        30,
-        "-a",
-        "umh",
-        "-r",
-        16,
-        "--precision",
-        4,
-        "--qp",
-        "24,28,32,36",
-        "-o",
-        OUT,
+def test_full_search_needs_within_three_percent_of_jms_bits():
+    rates = []
+    for (name, frames), theirs in JM_FULL_SEARCH.items():
+        results = motiontool.rd(third_party(f"clips/{name}"), "fs", preset="jm", frames=frames, fps=30).results
+        rates.append(outside(bjontegaard.bd_rate, theirs, curve(results, "fs")))
+    assert abs(np.mean(rates)) < 3
+
+
+def test_with_whole_macroblocks_it_needs_no_more_bits_than_x264():
+    options = {"frames": 100, "fps": 30, "search_range": 16, "precision": 4}
+    results = motiontool.rd(real("carphone"), "umh", qp=[24, 28, 32, 36], **options).results
+    assert -10 < outside(bjontegaard.bd_rate, X264, curve(results, "umh")) < 0
+
+
+def test_savings_and_chroma_rates_follow_from_the_rows_of_each_qp():
+    run("rd", DEMO, "--frames", 4, "-a", "epzs,auto", "--preset", "jm", "-o", OUT, "--write", "none")
+    assert (
+        (OUT / "rd.csv")
+        .read_text()
+        .splitlines()[0]
+        .endswith("level,extra_points_per_block,search_seconds,encode_seconds")
     )
-    assert abs(outside(bjontegaard.bd_rate, X264, curve(rows_of(OUT / "rd.csv"), "umh"))) < 10
+    rows, (own, delta) = rows_of(OUT / "rd.csv"), rows_of(OUT / "bd.csv")
+    assert list(delta)[-4:] == ["bd_rate_u_percent", "bd_rate_v_percent", "points_saved_percent", "time_saved_percent"]
+
+    def column(*names):
+        """The sum of these columns, as the anchor's row and the other's."""
+        return np.reshape([sum(float(row[name]) for name in names) for row in rows], (2, 4))
+
+    points = column("points_per_block", "subpel_points_per_block", "extra_points_per_block")
+    for name, work in {"points": points, "time": column("search_seconds")}.items():
+        assert float(delta[f"{name}_saved_percent"]) == pytest.approx(100 * np.mean(1 - work[1] / work[0]), abs=0.3)
+        assert float(own[f"{name}_saved_percent"]) == 0
+    for plane in "uv":
+        curves = np.stack([column("kbps"), column(f"psnr_{plane}")], axis=-1)
+        assert float(delta[f"bd_rate_{plane}_percent"]) == pytest.approx(
+            outside(bjontegaard.bd_rate, *curves), abs=1e-3
+        )
+    assert (column("extra_points_per_block")[1] > 0).all()
+    assert (column("search_seconds") < column("encode_seconds")).all()
+
+
+def test_one_table_leads_everywhere_and_says_how_it_was_timed():
+    clips = [save(f"{name}.y4m", y4m_bytes(pan(picture=smooth(80, 80, seed)))) for seed, name in enumerate("ab")]
+    arguments = ["rd", *clips, "-a", "fs,ds,rood", "--plugin", save("rood.py", DOCUMENTED_PLUGIN), "-o", OUT]
+    printed = run(*arguments, "--jobs", 1)
+    header, *rows, note = printed.stdout.splitlines()
+    assert re.split("  +", header)[2:7] == ["BD-rate Y, %", "U, %", "V, %", "Points saved, %", "Time saved, %"]
+    assert [row.split()[:2] for row in rows] == [[clip, name] for clip in ("a", "b", "Mean") for name in ("ds", "rood")]
+    assert ["*" in row for row in rows] == [False, True] * 3
+    assert processor_name() in note
+    assert "Not compiled: rood." in printed.stderr
+    assert "side by side" not in printed.stderr
+    page = (OUT / "report.html").read_text()
+    assert page.index("Points saved") < page.index("<img") < page.index("kbit/s<")
+    for name in ("results.md", "results.tex", "report.html"):
+        assert all(words in (OUT / name).read_text() for words in ("Mean", "Timed on", "Not compiled: rood."))
+    plots = {path.stem for path in (OUT / "plots").glob("*.pdf")}
+    assert plots >= {"bd-rate-points", "bd-rate-time", "rate-difference-01-a", "rd-01-a"}
+
+
+@pytest.mark.parametrize(
+    ("second", "warnings"),
+    [
+        ({"started": 10}, []),
+        ({"started": 9}, ["side by side"]),
+        ({"started": 0, "machine": "another"}, []),
+        ({"started": 0, "machine": "another", "processor": "Z80"}, ["different processors"]),
+    ],
+)
+def test_times_are_doubted_only_where_jobs_overlap_or_processors_differ(second, warnings):
+    first = {"processor": "6502", "machine": "one", "started": 0, "ended": 10}
+
+    def with_these_stamps(jobs):
+        jobs[0].summary["stamp"] = first
+        jobs[1].summary["stamp"] = first | {"ended": 20} | second
+        return conditions_of(jobs)
+
+    with mock.patch("motiontool.experiments.curves.conditions_of", with_these_stamps):
+        printed = run("rd", DEMO, "--frames", 2, "-a", "fs,ds", "--qp", 30, "-o", OUT, "--write", "none").stderr
+    assert [words for words in ("side by side", "different processors") if words in printed] == warnings
+
+
+def test_the_jobs_of_another_encoder_are_not_resumed():
+    arguments = ["rd", DEMO, "--frames", 2, "--qp", 30, "-o", OUT, "--write", "none", "--resume"]
+    run(*arguments)
+    assert "Resumed 1 of 1" in run(*arguments).stderr
+    with mock.patch("motiontool.experiments.rd.REVISION", 99):
+        printed = run(*arguments, code=2).stderr  # The worker still has the true one.
+    assert "Resumed 0 of 1" in printed
+    assert "revision" in printed
+
+
+def test_python_gives_and_saves_what_the_command_does():
+    frames = read_frames(DEMO, frames=3)
+    curves = motiontool.rd({"demo": frames}, ["ds", "tss"], qp=[24, 34], precision=2)
+    curves.save("saved")
+    summary = run_json("rd", DEMO, "--frames", 3, "-a", "ds,tss", "--qp", "24,34", "--precision", 2, "-o", OUT)
+    for column in ("qp", "psnr_y", "points_per_block"):
+        assert [row[column] for row in curves.results] == pytest.approx([row[column] for row in summary["results"]])
+    assert [list(row) for row in curves.bd] == [list(row) for row in rows_of(Path("saved/bd.csv"))]
+    assert f"{curves.bd[1]['bd_rate_percent']:.2f}" in repr(curves)
+    assert len(read_frames(Path("saved", curves.results[0]["stream"]))) == 3
+    assert {"report.html", "results.tex"} <= {path.name for path in Path("saved").iterdir()}
+    run("check", "saved", "saved", "--exact", "--max-time-rise", 0)
+
+
+@pytest.mark.parametrize("options", [{"qp": 52}, {"qp": []}, {"qp": "22"}, {"qp": 22.5}, {"bitrate": -1}, {"block": 8}])
+def test_python_refuses_what_the_command_does(options):
+    with pytest.raises(motiontool.InputError, match=r"qp cannot be|bit rate cannot be|block=8"):
+        motiontool.rd(DEMO, "ds", **options)
 
 
 def test_a_rate_that_no_qps_bracket_is_not_extrapolated():
@@ -85,6 +200,10 @@ def test_bjontegaard_figures_equal_the_packages(seed):
     assert bd_rate(anchor, test[::-1]) == pytest.approx(outside(bjontegaard.bd_rate, anchor, test))
     assert bd_psnr(anchor, test[::-1]) == pytest.approx(outside(bjontegaard.bd_psnr, anchor, test))
 
+    psnrs, percents = rate_differences(anchor, test)
+    rates = [10 ** pchip_interpolate(y, np.log10(x), psnrs) for x, y in (np.transpose(anchor), np.transpose(test))]
+    assert percents == pytest.approx(100 * (rates[1] / rates[0] - 1))
+
 
 def test_curves_that_cannot_be_compared_give_nothing():
     assert (
@@ -98,8 +217,8 @@ def test_curves_that_cannot_be_compared_give_nothing():
     ("options", "words"),
     [
         (["-b", 8], "does not support block=8"),
-        (["-a", "ds:refs=2"], "does not support refs=2"),
-        (["--partitions"], "does not support partitions"),
+        (["-a", "ds:distance=2"], "does not support distance=2"),
+        (["--bipred"], "no B pictures"),
         (["--filter", "avs"], "does not support filter=avs"),
         (["--precision", 8], "no eighth-pixel"),
         (["--cost", "1bt"], "counts pixels"),

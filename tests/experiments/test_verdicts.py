@@ -111,8 +111,9 @@ def test_a_quiet_check_still_warns_of_another_clip():
 
 
 def test_check_takes_rd_folders():
-    stored = Path(__file__).parent.parent / "released/format1"
-    arguments = ["rd", stored / "clip.y4m", "-a", "fs,ds", "--qp", "24,30,36"]
+    released, stored = Path(__file__).parent.parent / "released/format1", Path("stored")
+    arguments = ["rd", released / "clip.y4m", "-a", "fs,ds", "--qp", "24,30,36", "--write", "streams"]
+    run(*arguments, "-o", stored / "rd")
     run(*arguments, "-o", "same")
     assert "Passed: 2 runs, 6 QPs" in run("check", stored / "rd", "same", "--exact", "--max-bd-rate-rise", 0).stdout
     lines = [line.split(",") for line in Path("same/rd.csv").read_text().splitlines()]
@@ -126,7 +127,7 @@ def test_check_takes_rd_folders():
     save("other/rd.csv", "\n".join((stored / "rd/rd.csv").read_text().splitlines()[:2]))
     assert "QP 24: the bit rate rose by 2.00%" in run("check", "other", "one", code=1).stdout
     assert "QP 30: missing" in run("check", "same", "one", code=1).stdout
-    assert "two of a kind" in refusal("check", "same", stored / "compare")
+    assert "two of a kind" in refusal("check", "same", released / "compare")
 
 
 @pytest.mark.parametrize("values", [["-b", 8, "-b", 16], ["-b", "8, 16"]])

@@ -5,7 +5,18 @@ import numpy as np
 import pytest
 
 import motiontool
-from helpers import mean_psnr, read_frames, real, refusal, rows_of, run, run_json, vector_rows
+from helpers import (
+    decoded_by_ffmpeg,
+    mean_psnr,
+    planes_of,
+    read_frames,
+    real,
+    refusal,
+    rows_of,
+    run,
+    run_json,
+    vector_rows,
+)
 from motiontool.io.clips.coded_vectors import EXPORT_VECTORS
 from reference_indices import PLAIN, true_references
 
@@ -95,7 +106,8 @@ def test_a_stream_of_rd_gives_the_vectors_that_were_coded():
     }
     (point,) = [row for row in rows_of(Path("rd/rd.csv")) if row["algorithm"] == "vectors"]
     coded = given(f"rd/{point['stream']}", "-a", "stream")
-    assert point["points_per_block"] == "" and len(coded) > 0.9 * len(asked)
+    assert point["points_per_block"] == ""
+    assert len(coded) > 0.75 * len(asked)  # The rest are intra.
     field = {row[:3]: row[5:] for row in coded}
     others = [place for place in field if field[place] != asked[place]]
     assert len(others) < 0.1 * len(field) and all(field[place] == skip_vector(field, *place) for place in others)
@@ -150,4 +162,11 @@ def test_a_comparison_holds_the_encoders_search():
 def test_what_holds_no_vectors_is_refused_by_name():
     assert "ffv1" in refusal("estimate", encode("a.mkv", "ffv1"), "-a", "stream")
     assert "y4m" in refusal("compare", real("carphone_qcif.y4m"), "-a", "stream")
-    assert "16x16" in run("rd", x264("a.mp4", ONE_REFERENCE), "-a", "stream", "--qp", 30, "-o", "rd", code=2).stderr
+    printed = run("rd", x264("b.mp4", "bframes=2"), "-a", "stream", "--qp", 30, "-o", "rd", code=2).stderr
+    assert "no B pictures" in printed
+
+
+def test_the_partitions_of_a_stream_are_coded_again():
+    (row,) = run_json("rd", x264("a.mp4", ONE_REFERENCE), "-a", "stream", "--qp", 20, "-o", "rd")["results"]
+    assert decoded_by_ffmpeg("-i", Path("rd", row["stream"])) == planes_of(Path("rd", row["reconstruction"]))
+    assert {(8, 8), (16, 8), (8, 16)} <= {part[3:5] for part in given(f"rd/{row['stream']}", "-a", "stream")}

@@ -16,7 +16,6 @@ MODES = ["--precision", 4, "--filter", "avs", "--refs", 2, "--bipred", "--partit
 COMMANDS = {
     "estimate": ["-a", "epzs", *MODES, "--write", "frames,vectors,compensated,npz,checksums"],
     "compare": ["-a", "fs,ds,hexbs:precision=2", "--write", "markdown,latex"],
-    "rd": ["-a", "fs,ds", "--qp", "24,30,36"],
 }
 
 
@@ -31,7 +30,18 @@ def test_a_new_run_replaces_a_stored_one_and_only_appends(command):
     assert_only_appends(command, STORED / command)
 
 
-@pytest.mark.parametrize("command", ["estimate", "compare"])
+def test_the_curves_of_the_first_encoder_are_a_baseline_and_keep_their_columns():
+    arguments = ["rd", "clip.y4m", "-a", "fs,ds", "--qp", "24,30,36"]
+    run("check", "rd", "rd", "--exact")
+    run(*arguments, "-o", "now")
+    printed = run("check", "rd", "now", "--max-points-rise", 5).stdout
+    assert "the encoder differs: revision was 1, is 2" in printed
+    assert "BD-rate against the baseline is +" in run("check", "now", "rd", code=1).stdout
+    run(*arguments, "-o", "rd")
+    assert_only_appends("rd", STORED / "rd", are_figures_revised=True)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
 def test_a_stored_run_is_a_baseline(command):
     run(command, "clip.y4m", *COMMANDS[command], "-o", "now")
     for folders in ((command, "now"), ("now", command)):

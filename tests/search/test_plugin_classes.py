@@ -315,3 +315,35 @@ def test_the_line_of_a_helper_beside_the_plugin_is_named():
 def test_a_class_needs_a_search():
     with pytest.raises(InputError, match="no method search"):
         motiontool.register_search("mine")(type("Mine", (), {}))
+
+
+@BOTH_WAYS
+def test_a_partition_knows_its_parents_vector_and_cost(compiled):
+    """Only whole blocks search, so every part must inherit their vector."""
+
+    notes = np.zeros((9, 11, 4), np.int64)
+
+    @motiontool.register_search("heir", compiled=compiled)
+    class Heir:
+        def prepare(self, pair):
+            self.seen = notes
+
+        def search(self, block):
+            seen = self.seen[block.row, block.col]
+            if block.is_partition:
+                block.probe(*block.parent())
+                seen[2] += block.parent() != block.neighbour(0, 0)
+                if block.width == 16:
+                    seen[1] = block.parent_cost()
+            else:
+                block.probe_area(-7, -7, 7, 7)
+                seen[0] = block.cost
+                seen[3] = block.parent() == (0, 0) and block.parent_cost() > 1 << 40
+
+    reference, current = lumas(DEMO, frames=2)
+    motiontool.estimate(current, reference, "heir", partitions=True, border="extend")
+    own, told, strays, is_root = np.moveaxis(notes, -1, 0)
+    assert own.all()
+    assert np.array_equal(told, own)
+    assert is_root.all()
+    assert not strays.any()

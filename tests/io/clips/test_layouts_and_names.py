@@ -1,5 +1,7 @@
 """RGB, the layouts of capture cards, and the names of the standard test sets."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -95,7 +97,8 @@ def test_a_layout_that_we_cannot_read_is_refused_by_its_name(name):
 
 def test_the_rate_in_a_name_reaches_the_bit_rate():
     ffmpeg("-i", "s.y4m", "r_96x64p_50.yuv")
-    assert round(run_json("rd", "r_96x64p_50.yuv", "--qp", "27,32", "-o", "out")["results"][0]["kbps"], 2) == 97.13
+    (row,) = run_json("rd", "r_96x64p_50.yuv", "--qp", 27, "-o", "out")["results"]
+    assert row["kbps"] == pytest.approx(8 * Path("out", row["stream"]).stat().st_size * 50 / 6 / 1000)
 
 
 @pytest.mark.parametrize(
