@@ -98,7 +98,11 @@ def _group_title(title: str, span: int, longest: int) -> str:
 
 
 def _layout(table: PaperTable, width: int) -> list[Band]:
-    return _by_search(table, width) if table.groups_by_search else _by_measure(table, width)
+    if table.groups_by_search:
+        bands = _by_search(table, width)
+        if _height(bands) <= PAGE_LINES:
+            return bands
+    return _by_measure(table, width)
 
 
 def _cell(measure: Measure, clip: str, search: str) -> tuple[str, bool]:

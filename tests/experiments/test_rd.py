@@ -1,4 +1,3 @@
-import json
 import re
 import runpy
 from pathlib import Path
