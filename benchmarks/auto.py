@@ -1,12 +1,7 @@
-"""`auto` on the tuning set: its quality, points and time, what each part is worth, and its BD-rate."""
-
-import json
-import tempfile
-
-import numpy as np
+"""`auto` on the tuning set: its quality, points and time, and what each part is worth."""
 
 from benchmarks import tuning
-from benchmarks.common import TOOL, clip_job, execute, print_table, race
+from benchmarks.common import clip_job, print_table, race
 
 EFFORTS = ("auto:effort=0.5", "auto:effort=0.75", "auto", "auto:effort=1.5", "auto:effort=3")
 PARTS = ("auto:coarse=0", "auto:edges=0", "auto:memory=0")
@@ -35,15 +30,3 @@ def main() -> None:
         for psnr, points, extra in [tuning.score(spec, held_out=True)]
     ]
     print_table("On other footage", ["Search", "Loss, dB", "Points", "Extra"], rows)
-
-    rows = []
-    for precision in (1, 4):
-        with tempfile.TemporaryDirectory() as scratch:
-            options = ["-a", "epzs,umh,auto", "-r", 16, "--frames", 30, "--precision", precision, "--print", "json"]
-            deltas = json.loads(execute(*TOOL, "rd", *tuning.paths(), *options, "-o", scratch))["deltas"]
-        means = [
-            np.mean([delta["bd_rate_percent"] for delta in deltas if delta["algorithm"] == name])
-            for name in ("umh", "auto")
-        ]
-        rows.append([precision, *(f"{mean:+.2f}%" for mean in means)])
-    print_table("Mean BD-rate against `epzs`, 30 frames", ["Precision", "`umh`", "`auto`"], rows)
