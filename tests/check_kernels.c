@@ -44,13 +44,28 @@ static void expect(int is_equal, const char *kernel, int depth, int w, int h) {
         expect(results[0] == results[1] && same_output, name, depth, w, h);                             \
     } while (0)
 
-/* Makes up a rate term, with λ of 5.85 where there is one. */
+enum { FARTHEST_DIFFERENCE = 200 };
+
+/* The length of a signed Exp-Golomb code, by its definition. */
+static uint8_t code_length(int value) {
+    int number = value > 0 ? 2 * value - 1 : -2 * value, zeros = 0;
+    while ((number + 1) >> (zeros + 1)) zeros++;
+    return (uint8_t)(2 * zeros + 1);
+}
+
+/* Makes up a predictor, with λ of 5.85 where there is a rate term. */
 static mt_window window_of(const uint8_t *origin, int bytes, int w, int h, int has_rate) {
-    static uint8_t bits[256];
-    for (int i = 0; i < 256; i++) bits[i] = (uint8_t)(i * 7 % 23);
-    mt_window window = {block, 3, 2, w, h, bytes, 9, NULL, origin, NULL, STRIDE, 16, 0, bits + 120, bits + 131, 0, 0};
+    static uint8_t bits[2 * FARTHEST_DIFFERENCE + 1];
+    mt_window window = {block, 3, 2, w, h, bytes, 9, NULL, origin, NULL, STRIDE, 16};
     window.stamp = 0xb000; /* Above the tags that COMPARE leaves in the table of visits. */
     if (has_rate) window.weight = 383651, window.fine_weight = 97531;
+    window.has_eighths = rand() % 2;
+    int unit = window.has_eighths ? 1 : 2;
+    window.predicted_dx = unit * (rand() % 81 - 40);
+    window.predicted_dy = unit * (rand() % 17 - 8);
+    for (int i = 0; i <= 2 * FARTHEST_DIFFERENCE; i++) bits[i] = code_length((i - FARTHEST_DIFFERENCE) / unit);
+    window.bits_across = bits + FARTHEST_DIFFERENCE - window.predicted_dx;
+    window.bits_down = bits + FARTHEST_DIFFERENCE - window.predicted_dy;
     return window;
 }
 
@@ -62,32 +77,38 @@ static const mt_shape_kernels *shape_for(mt_window *window, const mt_kernels *k,
 static mt_pattern cross = {4, .offsets = {{-1, 0}, {0, -1}, {1, 0}, {0, 1}}};
 static mt_pattern diamond = {8, .offsets = {{-2, 0}, {-1, -1}, {0, -2}, {1, -1}, {2, 0}, {1, 1}, {0, 2}, {-1, 1}}};
 static mt_pattern square = {8, .offsets = {{-1, 0}, {-1, -1}, {0, -1}, {1, -1}, {1, 0}, {1, 1}, {0, 1}, {-1, 1}}};
+static mt_pattern hexagon = {6, .offsets = {{-2, 0}, {-1, -2}, {-1, 2}, {1, -2}, {1, 2}, {2, 0}}};
+static mt_pattern ring = {11, .offsets = {{-2, 1}, {-2, 0}, {-2, -1}, {-1, -2}, {1, -2}, {2, -1}, {2, 0}, {2, 1},
+                                          {1, 2}, {-1, 2}, {0, 0}}};
 
-/* The first point of the cross has a visit already. */
-static int64_t probe_cross(mt_pattern_fn pattern, mt_window *window, int step, void *out) {
+/* Puts the table of visits into the output, and gives it this one. */
+static mt_candidate visit_first(const mt_shape_kernels *shape, mt_window *window, int dx, int dy, void *out) {
+    int64_t cost = shape->distortion(window, window->origin + dy * STRIDE + dx * window->sample_bytes, STRIDE);
+    cost += mt_rate(window, window->weight, 8 * dx, 8 * dy);
     window->visits = (mt_visit *)out + 8 * 16 + 8;
-    window->visits[2 * 16 + 1 - step] = mt_key(30000, window->stamp);
-    mt_outcome outcome = pattern(window, &cross, 1, 2, step);
+    window->visits[dy * 16 + dx] = mt_key(cost, window->stamp);
+    return (mt_candidate){dx, dy, cost};
+}
+
+/* The pattern's first point is a repeat. */
+static int64_t probe_steps(const mt_shape_kernels *shape, mt_window *window, const mt_pattern *pattern, int step,
+                           void *out) {
+    visit_first(shape, window, 1 + step * pattern->offsets[0].dx, step * pattern->offsets[0].dy, out);
+    mt_outcome outcome = shape->pattern(window, pattern, 1, 0, step);
     return outcome.least + 16 * outcome.visited;
 }
 
-/* Here the repeat has its true cost, and may win. */
+/* Here the repeat may win. */
 static int64_t probe_unit_step(const mt_shape_kernels *shape, mt_window *window, const mt_pattern *pattern, void *out) {
-    ptrdiff_t dx = 1 + pattern->offsets[0].dx;
-    int64_t cost = shape->distortion(window, window->origin + 2 * STRIDE + dx * window->sample_bytes, STRIDE);
-    cost += mt_rate(window, window->weight, 8 * dx, 8 * 2);
-    window->visits = (mt_visit *)out + 8 * 16 + 8;
-    window->visits[2 * 16 + dx] = mt_key(cost, window->stamp);
+    int64_t repeat = mt_key(visit_first(shape, window, 1 + pattern->offsets[0].dx, 2, out).cost, 0);
     mt_outcome outcome = (window->weight ? shape->priced_pattern : shape->plain_pattern)(window, pattern, 1, 2, 1);
-    return (outcome.least < mt_key(cost, 0) ? outcome.least : mt_key(cost, 0)) + 16 * outcome.visited;
+    return (outcome.least < repeat ? outcome.least : repeat) + 16 * outcome.visited;
 }
 
-/* As probe_cross, and the last point lies outside the bounds. */
+/* The first point of the cross is the best so far, and the last lies outside the bounds. */
 static int64_t rank_cross(const mt_shape_kernels *shape, mt_window *window, int step, void *out) {
     mt_ranking *ranking = out;
-    *ranking = (mt_ranking){{1, 2, 20000}, {0, 0, INT64_MAX}, -4, 4, -4, 2, 1};
-    window->visits = (mt_visit *)out + 8 * 16 + 8;
-    window->visits[2 * 16 + 1 - step] = mt_key(30000, window->stamp);
+    *ranking = (mt_ranking){visit_first(shape, window, 1 - step, 2, out), {0, 0, INT64_MAX}, -4, 4, -4, 2, 1};
     shape->rank(window, &cross, 1, 2, step, ranking);
     return ranking->second.cost;
 }
@@ -103,10 +124,11 @@ static void scatter(void) {
     }
 }
 
-static int64_t rank_scattered(const mt_shape_kernels *shape, mt_window *window, void *out) {
+static int64_t rank_scattered(const mt_shape_kernels *shape, mt_window *window, int has_best, void *out) {
     mt_ranking *ranking = out;
     *ranking = (mt_ranking){{0, 0, INT64_MAX}, {0, 0, INT64_MAX}, -3, 2, -2, 4, 0};
     window->visits = (mt_visit *)out + 8 * 16 + 8;
+    if (has_best) ranking->best = visit_first(shape, window, 0, 0, out);
     shape->rank(window, &scattered, -1, 1, 1, ranking);
     return ranking->visited;
 }
@@ -129,13 +151,16 @@ static void compare_shape(const mt_kernels *tables, int depth, const uint8_t *ot
             mt_window window = window_of(other, bytes, w, h, has_rate);
             COMPARE("distortion", shape_for(&window, k, cost)->distortion(&window, other, STRIDE));
             COMPARE("mean_distortion", shape_for(&window, k, cost)->mean_distortion(&window, other, area, STRIDE));
-            COMPARE("pattern", probe_cross(shape_for(&window, k, cost)->pattern, &window, step, out));
+            COMPARE("pattern", probe_steps(shape_for(&window, k, cost), &window, &cross, step, out));
+            COMPARE("ring", probe_steps(shape_for(&window, k, cost), &window, &ring, step, out));
             COMPARE("cross", probe_unit_step(shape_for(&window, k, cost), &window, &cross, out));
             COMPARE("diamond", probe_unit_step(shape_for(&window, k, cost), &window, &diamond, out));
             COMPARE("square", probe_unit_step(shape_for(&window, k, cost), &window, &square, out));
+            COMPARE("hexagon", probe_unit_step(shape_for(&window, k, cost), &window, &hexagon, out));
             COMPARE("rank", rank_cross(shape_for(&window, k, cost), &window, step, out));
             scatter();
-            COMPARE("rank", rank_scattered(shape_for(&window, k, cost), &window, out));
+            COMPARE("first rank", rank_scattered(shape_for(&window, k, cost), &window, 0, out));
+            COMPARE("later rank", rank_scattered(shape_for(&window, k, cost), &window, 1, out));
             COMPARE("halves", probe_neighbours(shape_for(&window, k, cost)->halves, &window, -8, 16));
             COMPARE("quarters", probe_neighbours(shape_for(&window, k, cost)->quarters, &window, -4, 8));
         }
@@ -229,6 +254,8 @@ int main(void) {
     mt_complete_pattern(&cross);
     mt_complete_pattern(&diamond);
     mt_complete_pattern(&square);
+    mt_complete_pattern(&hexagon);
+    mt_complete_pattern(&ring);
     for (int level = 1; level <= mt_best_level(); level++) {
         printf("%s\n", mt_level_name(level));
         for (int d = 0; d < 4; d++)

@@ -86,7 +86,6 @@ cdef class Block:
     cdef const uint8_t *target_line
     cdef Py_ssize_t source_ahead, target_ahead, share  # What to prefetch: so far on, and so many bytes for each block.
     cdef Bounds legal  # The window before any narrowing.
-    cdef int predicted_dx, predicted_dy  # In eighths. A whole block has them only if the settings use them.
     cdef int proposed_dx, proposed_dy
     cdef double threshold_scale  # Below 0 where thresholds are not proportional to the SAD.
     cdef int64_t compared, fine_compared, values_per_probe, values_per_fine_probe
@@ -387,7 +386,7 @@ cdef class Block:
     cdef inline (int, int) fine_predictor(self) noexcept nogil:
         """H.264's predictor in eighths of a pixel, from the neighbours that have been searched."""
         if self.is_part or self.pair.uses_predictor:
-            return self.predicted_dx, self.predicted_dy
+            return self.window.predicted_dx, self.window.predicted_dy
         return self.pair.grid.predictor(Span(self.col, self.row, 1, 1), ONLY_REFERENCE, MEDIAN)
 
     cdef inline (int, int) predictor(self) noexcept nogil:

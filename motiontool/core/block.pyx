@@ -71,6 +71,7 @@ cdef class Block:
         self.window.span = span
         self.window.weight = pair.whole.weight
         self.window.fine_weight = pair.final.weight
+        self.window.has_eighths = pair.has_eighths
         self.surfaces = Surfaces(pair, for_parts)
         self.visit_store = <mt_visit *>calloc(span * span, sizeof(mt_visit))
         # Room for a value for each pixel, two for each position, and a few more.
@@ -202,8 +203,8 @@ cdef class Block:
             self.threshold_scale = expected_cost(&self.pair.whole, 1.0 / 256) * self.values_per_probe
 
     cdef inline void predict(self, int fine_dx, int fine_dy) noexcept nogil:
-        cdef const uint8_t *at_zero = &BITS[self.pair.has_eighths][FARTHEST_DIFFERENCE]
-        self.predicted_dx, self.predicted_dy = fine_dx, fine_dy
+        cdef const uint8_t *at_zero = &BITS[self.window.has_eighths][FARTHEST_DIFFERENCE]
+        self.window.predicted_dx, self.window.predicted_dy = fine_dx, fine_dy
         self.window.bits_across = at_zero - fine_dx
         self.window.bits_down = at_zero - fine_dy
         if self.pair.follows_predictor:
@@ -216,9 +217,9 @@ cdef class Block:
             -self.x, -self.y, self.pair.width - self.width - self.x, self.pair.height - self.height - self.y
         )
         if self.pair.truncates:
-            x, y = self.predicted_dx // 8, self.predicted_dy // 8  # C's division truncates.
+            x, y = self.window.predicted_dx // 8, self.window.predicted_dy // 8  # C's division truncates.
         else:
-            x, y = (self.predicted_dx + 4) >> 3, (self.predicted_dy + 4) >> 3
+            x, y = (self.window.predicted_dx + 4) >> 3, (self.window.predicted_dy + 4) >> 3
         x = min(max(x, room.left - outside, -FARTHEST_CENTRE), room.right + outside, FARTHEST_CENTRE)
         y = min(max(y, room.top - outside, -FARTHEST_CENTRE), room.bottom + outside, FARTHEST_CENTRE)
         self.legal = Bounds(
@@ -350,8 +351,8 @@ cdef class Block:
         """Probes every position without a visit to each, if that can be done."""
         cdef mt_candidate least
         cdef mt_offset predicted = mt_offset(
-            min(max((self.predicted_dx + 4) >> 3, self.min_dx), self.max_dx),
-            min(max((self.predicted_dy + 4) >> 3, self.min_dy), self.max_dy),
+            min(max((self.window.predicted_dx + 4) >> 3, self.min_dx), self.max_dx),
+            min(max((self.window.predicted_dy + 4) >> 3, self.min_dy), self.max_dy),
         )
         if not self.surfaces.find_least(&self.window, self.legal, predicted, &least):
             return False

@@ -72,6 +72,8 @@ cdef extern from "kernels.h" nogil:
         const uint8_t *bits_across
         const uint8_t *bits_down
         int64_t weight, fine_weight
+        int predicted_dx, predicted_dy
+        bint has_eighths
 
     ctypedef struct mt_quarters:
         const uint8_t *sources[MT_QUARTERS_ACROSS * MT_QUARTERS_ACROSS][2]

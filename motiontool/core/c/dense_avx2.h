@@ -5,7 +5,7 @@
 #ifndef MT_DENSE_AVX2_H
 #define MT_DENSE_AVX2_H
 
-#include "shapes_avx2.h"
+#include "points_avx2.h"
 
 enum { TILE = 4, MOST_COUPLES = 2 };
 
@@ -73,37 +73,15 @@ MT_INLINE AVX2 __m128i dense_rates(PATTERN_PARAMS, int reach) {
     return _mm_add_epi16(whole, _mm_mulhi_epu16(bits, _mm_set1_epi16((short)window->weight)));
 }
 
-/* Writes each point's visit, and returns how many had none. */
-MT_INLINE AVX2 int64_t record_visits(PATTERN_PARAMS, __m128i costs, int count) {
-    int32_t places[MT_DENSE_POINTS];
-    uint32_t keys[MT_DENSE_POINTS];
-    __m256i steps = _mm256_set1_epi32((int)window->span << 16 | 1);
-    __m256i shifted = _mm256_slli_epi32(_mm256_cvtepu16_epi32(costs), MT_TAG_BITS);
-    store32((uint8_t *)places, _mm256_madd_epi16(load32((const uint8_t *)pattern->pairs), steps));
-    store32((uint8_t *)keys, _mm256_or_si256(shifted, _mm256_set1_epi32(window->stamp)));
-    IN_MEMORY(places);
-    IN_MEMORY(keys);
-
-    mt_visit *visits = window->visits + y * window->span + x;
-    IN_REGISTER(visits);
-    int64_t visited = 0;
-    uint16_t stamp = window->stamp;
-    for (int i = 0; i < count; i++) {
-        ptrdiff_t place = places[i];
-        visited += mt_tag_of(visits[place]) < stamp; /* An add with carry, where != would take three steps. */
-        IN_REGISTER(place);
-        visits[place] = keys[i];
-    }
-    return visited;
-}
-
 MT_INLINE AVX2 mt_outcome probe_outline(PATTERN_PARAMS, outline kind, int has_rate, int w, int h) {
     __m128i costs = dense_sads(PATTERN_ARGS, kind, w, h);
     if (has_rate) costs = _mm_add_epi16(costs, dense_rates(PATTERN_ARGS, kind.reach));
     __m128i unused = _mm_cmpgt_epi16(_mm_setr_epi16(1, 2, 3, 4, 5, 6, 7, 8), _mm_set1_epi16((short)kind.count));
     uint32_t least = (uint32_t)_mm_cvtsi128_si32(_mm_minpos_epu16(_mm_or_si128(costs, unused)));
     IN_REGISTER(least); /* The search waits for this, so it goes first. */
-    return (mt_outcome){mt_key(least & 0xffff, least >> 16), record_visits(PATTERN_ARGS, costs, kind.count)};
+    mt_visit *visits = window->visits + y * window->span + x;
+    fresh_points fresh = record_visits(window, visits, load32((const uint8_t *)pattern->pairs), costs, kind.count);
+    return (mt_outcome){mt_key(least & 0xffff, least >> 16), fresh.count};
 }
 
 MT_INLINE int has_outline(const mt_pattern *pattern, outline kind) {
@@ -112,20 +90,21 @@ MT_INLINE int has_outline(const mt_pattern *pattern, outline kind) {
 
 /* `sparse` takes the patterns that have no code here. */
 MT_INLINE AVX2 mt_outcome probe_densely(PATTERN_PARAMS, mt_pattern_fn sparse, int has_rate, int w, int h) {
-    outline small_diamond = {4, 1, 2}, large_diamond = {8, 2, 2}, square = {8, 1, 3};
+    outline small_diamond = {4, 1, 2}, large_diamond = {8, 2, 2}, square = {8, 1, 3}, hexagon = {6, 2, 2};
     if (has_outline(pattern, small_diamond)) return probe_outline(PATTERN_ARGS, small_diamond, has_rate, w, h);
     if (has_outline(pattern, large_diamond)) return probe_outline(PATTERN_ARGS, large_diamond, has_rate, w, h);
     if (has_outline(pattern, square)) return probe_outline(PATTERN_ARGS, square, has_rate, w, h);
+    if (has_outline(pattern, hexagon)) return probe_outline(PATTERN_ARGS, hexagon, has_rate, w, h);
     return sparse(PATTERN_ARGS);
 }
 
-/* `name` is that of DEFINE_SHAPE. */
-#define DEFINE_DENSE(name, w, h)                                            \
-    static AVX2 mt_outcome name##_dense_plain(PATTERN_PARAMS) {             \
-        return probe_densely(PATTERN_ARGS, name##_plain_pattern, 0, w, h);  \
-    }                                                                       \
-    static AVX2 mt_outcome name##_dense_priced(PATTERN_PARAMS) {            \
-        return probe_densely(PATTERN_ARGS, name##_pattern, 1, w, h);        \
+/* `name` is that of DEFINE_EIGHTS. */
+#define DEFINE_DENSE(name, w, h)                                               \
+    static AVX2 mt_outcome name##_dense_plain(PATTERN_PARAMS) {                \
+        return probe_densely(PATTERN_ARGS, name##_pattern_by_eights, 0, w, h); \
+    }                                                                          \
+    static AVX2 mt_outcome name##_dense_priced(PATTERN_PARAMS) {               \
+        return probe_densely(PATTERN_ARGS, name##_pattern_by_eights, 1, w, h); \
     }
 #define USE_DENSE(shape, name) ((shape).plain_pattern = name##_dense_plain, (shape).priced_pattern = name##_dense_priced)
 

@@ -2,7 +2,8 @@
 #include "kernels.h"
 #ifdef MT_X86
 #include "dense_avx2.h"
-#include "rank_avx2.h"
+#include "eights_avx2.h"
+#include "held_avx2.h"
 #include "shapes_avx2.h"
 
 MT_INLINE AVX2 __m128i inserted4x4(const uint8_t *p, ptrdiff_t stride) {
@@ -87,7 +88,13 @@ MT_INLINE AVX2 int64_t ssd_12(COMPARE_PARAMS) { return wide_sum_u32(sum_of_terms
 
 DEFINE_SHAPES(sad_8_avx2, AVX2, sad_8, 1);
 DEFINE_SMALL_NEIGHBOURS(use_sad_lanes, sad_terms, 1)
-DEFINE_RANKS(use_sad_ranks, sad_8_avx2, sad_8)
+DEFINE_HELD(sad_8_avx2_16x16, sad_8, 16, 16)
+DEFINE_HELD(sad_8_avx2_16x8, sad_8, 16, 8)
+DEFINE_HELD(sad_8_avx2_8x16, sad_8, 8, 16)
+DEFINE_EIGHTS(sad_8_avx2_8x8, sad_terms, 8, 8)
+DEFINE_EIGHTS(sad_8_avx2_8x4, sad_terms, 8, 4)
+DEFINE_EIGHTS(sad_8_avx2_4x8, sad_terms, 4, 8)
+DEFINE_EIGHTS(sad_8_avx2_4x4, sad_terms, 4, 4)
 DEFINE_DENSE(sad_8_avx2_8x8, 8, 8)
 DEFINE_DENSE(sad_8_avx2_8x4, 8, 4)
 DEFINE_DENSE(sad_8_avx2_4x8, 4, 8)
@@ -104,7 +111,13 @@ void mt_fill_shapes_avx2(mt_kernels *kernels, int depth) {
     if (depth == 8) {
         fill_shapes(kernels, MT_SAD, sad_8_avx2);
         use_sad_lanes(kernels->shapes[MT_SAD]);
-        use_sad_ranks(kernels->shapes[MT_SAD]);
+        USE_HELD(kernels->shapes[MT_SAD][MT_16X16], sad_8_avx2_16x16);
+        USE_HELD(kernels->shapes[MT_SAD][MT_16X8], sad_8_avx2_16x8);
+        USE_HELD(kernels->shapes[MT_SAD][MT_8X16], sad_8_avx2_8x16);
+        USE_EIGHTS(kernels->shapes[MT_SAD][MT_8X8], sad_8_avx2_8x8);
+        USE_EIGHTS(kernels->shapes[MT_SAD][MT_8X4], sad_8_avx2_8x4);
+        USE_EIGHTS(kernels->shapes[MT_SAD][MT_4X8], sad_8_avx2_4x8);
+        USE_EIGHTS(kernels->shapes[MT_SAD][MT_4X4], sad_8_avx2_4x4);
         USE_DENSE(kernels->shapes[MT_SAD][MT_8X8], sad_8_avx2_8x8);
         USE_DENSE(kernels->shapes[MT_SAD][MT_8X4], sad_8_avx2_8x4);
         USE_DENSE(kernels->shapes[MT_SAD][MT_4X8], sad_8_avx2_4x8);

@@ -40,6 +40,8 @@ typedef struct {
     /* The bits of each component of a vector, indexed in eighths of a pixel, and λ on and between the pixels. */
     const uint8_t *bits_across, *bits_down;
     int64_t weight, fine_weight;
+    /* What those bits follow from: the predictor in eighths, and whether differences are coded in eighths too. */
+    int predicted_dx, predicted_dy, has_eighths;
 } mt_window;
 
 static inline int64_t mt_rate(const mt_window *window, int64_t weight, ptrdiff_t fine_dx, ptrdiff_t fine_dy) {
@@ -133,11 +135,13 @@ typedef int64_t (*mt_distortion_fn)(const mt_window *window, const uint8_t *area
 typedef int64_t (*mt_mean_distortion_fn)(const mt_window *window, const uint8_t *first, const uint8_t *second,
                                          ptrdiff_t stride);
 
-/* Records the cost at each position of a pattern around (x, y), its offsets times `step`, that has no visit yet. */
+/* Records the cost at each position of a pattern around (x, y), its offsets times `step`, that has no visit yet.
+ * The outcome's least means nothing if there is none. */
 typedef mt_outcome (*mt_pattern_fn)(const mt_window *window, const mt_pattern *pattern, ptrdiff_t x, ptrdiff_t y,
                                     ptrdiff_t step);
 
-/* The same for a pattern that may leave the window. A repeat cannot become the best, but it can the second. */
+/* The same for a pattern that may leave the window. No visit costs less than the best, but a repeat may become the
+ * second. */
 typedef void (*mt_rank_fn)(const mt_window *window, const mt_pattern *pattern, ptrdiff_t x, ptrdiff_t y,
                            ptrdiff_t step, mt_ranking *ranking);
 
