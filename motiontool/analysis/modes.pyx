@@ -10,6 +10,7 @@ from motiontool.core.grid cimport SMALLEST_PART
 from motiontool.core.table cimport Row
 from motiontool.core.walk cimport Worker
 
+from motiontool.core import pool
 from motiontool.core.costs import COSTS
 from motiontool.core.field import ROW
 from motiontool.core.walk import walk
@@ -75,7 +76,7 @@ def choose_modes(Decision decision not None, bint is_scanned, int threads=1, sto
     """
     pair = decision.pair
     most_rows = (MAX_PARTS if pair.has_partitions else 1) * (SIDES if decision.bipred else 1)
-    lists = np.empty((pair.rows, pair.cols * most_rows), ROW)
+    lists = pool.empty((pair.rows, pair.cols * most_rows), ROW)
     lengths = np.zeros(pair.rows, np.intp)
     walk(Chooser(decision, is_scanned, lists, lengths), None, threads, True, stop)
     table = np.empty(lengths.sum(), ROW)

@@ -36,6 +36,8 @@ class Block:
     parent_dx: int
     parent_dy: int
     parent_cost: int
+    values_per_probe: int
+    is_part: bool
     points: float
     extra: float
     pair: Pair

@@ -3,6 +3,7 @@
 cimport cython
 
 from motiontool.core.kernels cimport mt_bit_length
+from motiontool.core.pool cimport Lease
 
 cdef enum:
     MACROBLOCK = 16
@@ -32,7 +33,7 @@ cdef enum Shape:
 
 @cython.final
 cdef class MotionGrid:
-    cdef Cell *store
+    cdef Lease store
     cdef Cell *cells
     cdef Py_ssize_t pitch
     cdef int cols, rows

@@ -2,7 +2,6 @@
 
 cimport cython
 from libc.stdint cimport int32_t
-from libc.stdlib cimport calloc, free
 
 
 @cython.final
@@ -15,13 +14,8 @@ cdef class MotionGrid:
     def __cinit__(self, int cols, int rows):
         self.cols, self.rows = cols, rows
         self.pitch = cols + 2
-        self.store = <Cell *>calloc(self.pitch * (rows + 1), sizeof(Cell))
-        if self.store == NULL:
-            raise MemoryError()
-        self.cells = self.store + self.pitch + 1
-
-    def __dealloc__(self):
-        free(self.store)
+        self.store = Lease(self.pitch * (rows + 1) * sizeof(Cell), zeroed=True)
+        self.cells = <Cell *>self.store.data + self.pitch + 1
 
     def put(self, int col, int row, int dx, int dy, int ref):
         if not (0 <= col < self.cols and 0 <= row < self.rows):

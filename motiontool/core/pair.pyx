@@ -9,6 +9,7 @@ from motiontool.core.grid cimport MACROBLOCK
 from motiontool.core.kernels cimport MT_CROSSINGS, MT_MAX_BLOCK, MT_MISMATCHES, MT_SAD, MT_SATD, MT_SSD, MT_SUBSAD
 from motiontool.core.table cimport Row
 
+from motiontool.core import pool
 from motiontool.core.bitplanes import TRANSFORMS
 from motiontool.core.costs import COSTS, rate_weight
 from motiontool.core.field import ROW
@@ -73,7 +74,7 @@ cdef class Pair:
             padded.require_same_format(reference)
         self.target = (reference if padded is None else padded).padded(self.margin)
 
-        self.motion = np.zeros((self.rows, self.cols), MOTION)
+        self.motion = pool.zeros((self.rows, self.cols), MOTION)
         self.results = <Motion *>address_of(self.motion)
         self.grid = MotionGrid(self.cols, self.rows)
         self.has_history = history is not None

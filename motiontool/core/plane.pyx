@@ -9,6 +9,7 @@ import numpy as np
 
 from motiontool.core.kernels cimport kernels_for
 
+from motiontool.core import pool
 from motiontool.core.frame import MAX_SIDE
 from motiontool.errors import InputError
 
@@ -68,7 +69,7 @@ cdef class Plane:
         """A copy with its edges repeated `margin` samples outward."""
         if margin <= self.margin:
             return self
-        array = np.empty((self.height + 2 * margin, self.width + 2 * margin), self.array.dtype)
+        array = pool.empty((self.height + 2 * margin, self.width + 2 * margin), self.array.dtype)
         cdef Plane copy = Plane(array, self.depth, margin)
         with nogil:
             self.fetch(
@@ -80,7 +81,7 @@ cdef class Plane:
     def halved(self, int margin=0):
         """The means of 2×2 samples, padded by `margin`. An odd last column or row is left out."""
         shape = self.height // 2 + 2 * margin, self.width // 2 + 2 * margin
-        cdef Plane half = Plane(np.empty(shape, self.array.dtype), self.depth, margin)
+        cdef Plane half = Plane(pool.empty(shape, self.array.dtype), self.depth, margin)
         with nogil:
             self.kernels.halve(half.data, half.stride, self.data, self.stride, half.width, half.height)
             if margin:

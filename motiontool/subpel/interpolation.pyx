@@ -10,6 +10,7 @@ from motiontool.core.block cimport UNREACHABLE
 from motiontool.core.kernels cimport MT_QUARTERS_ACROSS, MT_QUARTERS_BEFORE, mt_filter, mt_neighbours
 from motiontool.core.plane cimport address
 
+from motiontool.core import pool
 from motiontool.core.settings import FILTERS
 from motiontool.errors import InputError, suggest
 
@@ -41,7 +42,7 @@ cdef class Interpolator:
         cdef int margin = plane.margin, right = plane.width + margin, bottom = plane.height + margin, phase, place, x, y
         # The kernels take one stride for all four planes.
         whole = np.ascontiguousarray(plane.with_margin)
-        arrays = whole, np.empty_like(whole), np.empty_like(whole), np.empty_like(whole)
+        arrays = [whole] + [pool.empty(whole.shape, whole.dtype) for _ in range(3)]
         self.halves = [Plane(array, plane.depth, margin) for array in arrays]
         for phase, half in enumerate(self.halves):
             self.stored[phase] = Area(half.data, half.stride)
