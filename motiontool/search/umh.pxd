@@ -21,12 +21,21 @@ cdef void diamonds(Block block, int rounds) noexcept nogil
 cdef class MultiHexagon(Search):
     cdef bint dynamic_range
     cdef double scale, tolerance
-    cdef int col, row, dynamic_reach
+    cdef int col, row, dynamic_reach, diamond_dx, diamond_dy
     cdef long long highest_cost
+    cdef int[7] scaled_for
+    cdef long long[7] median_stops, ring_stops, range_limits
+    cdef double[7] allowances
+    @cython.final
+    cdef void scale_limits(self, Block block, int shape) noexcept nogil
     cdef void search(self, Block block) noexcept nogil
+    @cython.final
+    cdef inline void diamond(self, Block block) noexcept nogil
+    @cython.final
+    cdef inline void new_diamond(self, Block block) noexcept nogil
     @cython.locals(excess=double)
     @cython.final
-    cdef int shortcut(self, Block block, int shape) noexcept nogil
+    cdef inline int shortcut(self, Block block, int shape) noexcept nogil
     @cython.final
     cdef inline int reach(self, Block block, int shape) noexcept nogil
     @cython.locals(dx=int, dy=int, known=int, sum_x=int, sum_y=int, largest_x=int, largest_y=int)

@@ -30,7 +30,7 @@ RING = Pattern(
     *((-4, 2), (-4, 1), (-4, 0), (-4, -1), (-4, -2), (-2, -3), (0, -4), (2, -3)),
     *((4, -2), (4, -1), (4, 0), (4, 1), (4, 2), (2, 3), (0, 4), (-2, 3)),
 )
-FIVE_BY_FIVE = Pattern(*[(dx, dy) for dy in range(-2, 3) for dx in range(-2, 3)])
+FIVE_BY_FIVE = Pattern(*[(dx, dy) for dy in range(-2, 3) for dx in range(-2, 3) if dx or dy])
 
 
 def shape_of(block: Block) -> int:
@@ -96,7 +96,15 @@ class MultiHexagon(Search):
 
     def __init__(self, dynamic_range: bool) -> None:
         self.dynamic_range = dynamic_range
+        self.forget()
+
+    def forget(self) -> None:
         self.col = -1
+        self.scaled_for = [0 for _ in AREAS]
+        self.median_stops = [0 for _ in AREAS]
+        self.ring_stops = [0 for _ in AREAS]
+        self.range_limits = [0 for _ in AREAS]
+        self.allowances = [0.0 for _ in AREAS]
 
     def for_thread(self) -> "MultiHexagon":
         copy = MultiHexagon(self.dynamic_range)
@@ -104,7 +112,7 @@ class MultiHexagon(Search):
         return copy
 
     def prepare(self, pair: Pair) -> None:
-        self.col = -1
+        self.forget()
         qp = DEFAULT_QP if pair.settings.qp is None else pair.settings.qp
         width_factor = 0.7 + 0.3 * (pair.width // 176)
         self.scale = width_factor * (1 - 0.9 * qp / 51)
@@ -114,22 +122,24 @@ class MultiHexagon(Search):
 
     def search(self, block: Block) -> None:
         shape = shape_of(block)
+        if self.scaled_for[shape] != block.values_per_probe:
+            self.scale_limits(block, shape)
         reach = self.reach(block, shape)
         x, y = truncated_predictor(block)
         block.probe_nearest(x, y)
         x, y = block.dx, block.dy
-        small_diamond(block, x, y, 1)
+        self.diamond(block)
         if x != 0 or y != 0:
             block.probe(0, 0)
         if reach < block.search_range:
             block.narrow(x - reach, y - reach, x + reach, y + reach)
         if x != 0 or y != 0:
-            step_small_diamond(block)
-        if block.cost < limit(block, shape, MEDIAN_STOPS[shape] * self.scale):
+            self.new_diamond(block)
+        if block.cost < self.median_stops[shape]:
             return
 
         probe_parent(block)
-        step_small_diamond(block)
+        self.new_diamond(block)
         shortcut = self.shortcut(block, shape)
         if shape != SMALLEST and shortcut == GO_ON:
             cross(block, block.dx, block.dy, reach, reach // 2)
@@ -141,20 +151,37 @@ class MultiHexagon(Search):
         if shape != SMALLEST and shortcut == GO_ON:
             for scale in range(1, reach // 4 + 1):
                 ring(block, x, y, scale)
-                if block.cost < limit(block, shape, RING_STOPS[shape] * self.scale):
+                if block.cost < self.ring_stops[shape]:
                     return
         if shortcut != TO_DIAMONDS:
             hexagons(block, reach)
-        diamonds(block, reach)
+        if not block.best_is(self.diamond_dx, self.diamond_dy):
+            diamonds(block, reach)
+
+    def scale_limits(self, block: Block, shape: int) -> None:
+        """They hold for every block of this shape, unless the picture's edge cuts it."""
+        self.scaled_for[shape] = block.values_per_probe
+        self.median_stops[shape] = limit(block, shape, MEDIAN_STOPS[shape] * self.scale)
+        self.ring_stops[shape] = limit(block, shape, RING_STOPS[shape] * self.scale)
+        self.range_limits[shape] = limit(block, shape, RANGE_LIMITS[shape] * self.scale)
+        root = limit(block, shape, AREAS[shape] * self.tolerance)
+        self.allowances[shape] = 1.0 * root * root  # JM's Bsize.
+
+    def diamond(self, block: Block) -> None:
+        self.diamond_dx, self.diamond_dy = block.dx, block.dy
+        step_small_diamond(block)
+
+    def new_diamond(self, block: Block) -> None:
+        """Around the same centre as the last, it would hold only repeats."""
+        if not block.best_is(self.diamond_dx, self.diamond_dy):
+            self.diamond(block)
 
     def shortcut(self, block: Block, shape: int) -> int:
         """JM's early termination, by the cost that the parent predicts."""
         predicted = block.parent_cost // 2
         if predicted == 0:
             return GO_ON
-        # JM's Bsize is the square of this.
-        allowance = limit(block, shape, AREAS[shape] * self.tolerance)
-        excess = block.cost - predicted - 1.0 * allowance * allowance / predicted
+        excess = block.cost - predicted - self.allowances[shape] / predicted
         if excess < -DIAMOND_ALPHAS[shape] * predicted:
             return TO_DIAMONDS
         return TO_HEXAGONS if excess < -HEXAGON_ALPHAS[shape] * predicted else GO_ON
@@ -162,7 +189,7 @@ class MultiHexagon(Search):
     def reach(self, block: Block, shape: int) -> int:
         if block.col != self.col or block.row != self.row:
             self.survey_neighbours(block)
-        if block.share_of(self.highest_cost) > limit(block, shape, RANGE_LIMITS[shape] * self.scale):
+        if block.share_of(self.highest_cost) > self.range_limits[shape]:
             return block.search_range
         return self.dynamic_reach
 
