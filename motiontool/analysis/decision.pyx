@@ -11,6 +11,7 @@ from motiontool.core.grid cimport (
     unsigned_bits, width_of,
 )
 from motiontool.core.kernels cimport MT_WEIGHT_BITS, mt_lowest_bit
+from motiontool.core.plane cimport fetch_next_row
 from motiontool.core.scan cimport scan_block, search_block
 from motiontool.subpel.interpolation cimport BUFFER_STRIDE, Buffer
 
@@ -95,6 +96,10 @@ cdef class Decision:
         self.compared = self.fine_compared = 0
         self.wanted = self.borrowed
         self.wanted_count = reference_count
+        if self.shape_count > 1:
+            fetch_next_row(self.pair.source, MACROBLOCK * col, MACROBLOCK * (row + 1), MACROBLOCK, MACROBLOCK)
+            for i in range(reference_count):
+                fetch_ahead(<Reference>self.wanted[i], MACROBLOCK * col, MACROBLOCK * row)
 
     cdef void try_shape(self, Shape shape) noexcept nogil:
         cdef int size = self.pair.size
@@ -266,6 +271,12 @@ cdef void forget(Decision decision, Span cells) noexcept nogil:
     for side in range(SIDES):
         if decision.borrowed_grids[side] != NULL:
             (<MotionGrid>decision.borrowed_grids[side]).forget(cells)
+
+
+cdef inline void fetch_ahead(Reference reference, int x, int y) noexcept nogil:
+    """What the scan of the whole blocks has fetched has left the cache by now."""
+    fetch_next_row(reference.block.pair.target, x, y + 2 * MACROBLOCK, MACROBLOCK, MACROBLOCK)
+    reference.interpolator.fetch_ahead(x, y, MACROBLOCK)
 
 
 cdef inline void scan_reference(Reference reference, int col, int row) noexcept nogil:

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint16_t
 
 from motiontool.core.block cimport Block
-from motiontool.core.kernels cimport MT_MAX_BLOCK, mt_quarters
+from motiontool.core.kernels cimport MT_MAX_BLOCK, mt_prefetch, mt_quarters
 from motiontool.core.plane cimport Area, Plane
 
 cdef enum:
@@ -29,6 +29,14 @@ cdef class Interpolator:
     cdef int64_t probe(self, Block block, int fine_dx, int fine_dy) noexcept nogil
     cdef void probe_each_neighbour(self, Block block, int step) noexcept nogil
     cdef void measure(self, Block block) noexcept nogil
+
+    cdef inline void fetch_ahead(self, int x, int y, int side) noexcept nogil:
+        """Between them, a row's blocks fetch the next row's half pixels in memory order."""
+        cdef int column_bytes = side * self.plane.sample_bytes
+        cdef Py_ssize_t offset = (y + side + side // 2) * self.quarters.stride + x * column_bytes
+        if self.stored[0].data != NULL:
+            for phase in range(1, 4):
+                mt_prefetch(self.stored[phase].data, offset, side * column_bytes)
 
     cdef inline void probe_neighbours(self, Block block, int step) noexcept nogil:
         """Probes the eight positions a step from the final vector, which is a multiple of twice the step."""

@@ -18,6 +18,8 @@ class Halving(Interpolating):
     """Hierarchical fractional-pel search: eight neighbours at each halving, in JM's order."""
 
     def refine(self, block: Block) -> None:
+        if not block.is_part:
+            self.interpolator.fetch_ahead(block.x, block.y, block.pair.size)
         step = 4
         while step >= self.finest:
             self.interpolator.probe_neighbours(block, step)
