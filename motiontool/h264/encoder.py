@@ -35,7 +35,7 @@ NEUTRAL_CHROMA = 128
 class Encoder:
     """Writes one IDR picture and then P pictures to a file, at the QP of the SPEC's settings.
 
-    `searcher` is None for vectors from outside. `seconds` is the time spent coding, the search's included.
+    `searcher` is None for vectors from outside.
     """
 
     def __init__(self, file: IO[bytes], sequence: Sequence, spec: Spec) -> None:
@@ -60,7 +60,12 @@ class Encoder:
         possible = range(self._most_references, (self._references.maxlen or 0) + 1)
         self._room = max(len(self._sequence_parameters(0, count)) for count in possible)
         self.pictures = self.stream_bytes = 0
-        self.seconds = 0.0
+        self._elapsed = 0.0
+
+    @property
+    def seconds(self) -> float:
+        """The time spent coding, the search's included."""
+        return self._elapsed - (self.searcher.setup_seconds if self.searcher else 0)
 
     @property
     def warnings(self) -> list[str]:
@@ -80,7 +85,7 @@ class Encoder:
         self._references.appendleft(ReferencePicture(decoded, self._settings))
         self.pictures += 1
         self.stream_bytes += len(data)
-        self.seconds += time.perf_counter() - started
+        self._elapsed += time.perf_counter() - started
         y, u, v = (plane.array for plane in decoded)
         return Crop(*self._sequence.size).apply(Frame(y, u, v, frame.index))
 

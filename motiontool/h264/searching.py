@@ -21,6 +21,7 @@ class Searcher:
     def __init__(self, spec: Spec) -> None:
         self._tracks = [Track(spec, offset) for offset in spec.settings.offsets]
         self.points = self.subpel_points = self.extra_points = self.seconds = 0.0
+        self.setup_seconds = 0.0  # For compiling a plug-in, which is no part of the search.
 
     @property
     def warnings(self) -> list[str]:
@@ -39,7 +40,9 @@ class Searcher:
                 search_blocks(track.search, pair, order, track.refiner)
                 track.measure()
         source = Searched(Decision([track.as_reference() for track in tracks]))
-        self.seconds += time.perf_counter() - started - sum(track.pair.setup_seconds for track in tracks)
+        setup_seconds = sum(track.pair.setup_seconds for track in tracks)
+        self.setup_seconds += setup_seconds
+        self.seconds += time.perf_counter() - started - setup_seconds
 
         yield source
 
