@@ -10,6 +10,7 @@ import motiontool
 from benchmarks.common import BUNNY, CARPHONE, EARLIER, FFMPEG, TOOL, execute, print_table, race
 
 FRAMES = 260
+ROUNDS = 6
 # Each with its depth and its number of frames.
 WORKS = (
     ("ds", 8, FRAMES),
@@ -45,7 +46,7 @@ def main() -> None:
                 "All cores": partial(estimating, TOOL, *work),
                 **{name: partial(estimating, tool, *work) for name, tool in earlier.items()},
             }
-            seconds = race(jobs, 2)
+            seconds = race(jobs, ROUNDS)
             ratios = [f"{seconds[name] / seconds['All cores']:.2f}" for name in earlier]
             rows.append([f"`{spec}`", depth, frames, *(f"{frames / time:.1f}" for time in seconds.values()), *ratios])
         header = ["Search", "Bits", "Frames", *seconds, *("Times as fast" for _ in earlier)]
