@@ -9,6 +9,7 @@ from motiontool.cli import ending
 
 def main() -> None:
     try:
+        ending.open_closed_streams()
         ending.end_promptly_on_signals()
         # Nothing here needs BLAS threads, and starting them takes longer than searching a short clip.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -69,7 +69,8 @@ def machine_fault(error: Exception) -> str:
         return "out of memory. Try --crop, or a smaller --range or --distance."
     if isinstance(error, OSError):
         place = f" ({error.filename})" if error.filename else ""
-        return f"{error.strerror or error}{place}. Check the disk and its free space, then run again."
+        suspect = "its permissions" if isinstance(error, PermissionError) else "the disk and its free space"
+        return f"{error.strerror or error}{place}. Check {suspect}, then run again."
     return str(error) if isinstance(error, MachineError) else " ".join(f"{type(error).__name__}: {error}".split())
 
 

@@ -20,6 +20,13 @@ was_signalled = threading.Event()
 _has_told = threading.Lock()
 
 
+def open_closed_streams() -> None:
+    """A file that took the number of a closed standard stream would get what is meant for that."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115, PTH123 - it lasts as long as the process.
+
+
 def end_promptly_on_signals() -> None:
     """Python raises Ctrl-C only between its own steps, which a long compiled call or a full pipe can put off."""
 

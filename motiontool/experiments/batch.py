@@ -17,6 +17,7 @@ from motiontool.experiments.runner import Failure, Outcomes, Task, run_locally
 from motiontool.io.clips.sequence import Sequence as Frames
 from motiontool.io.clips.sequence import open_sequence, spool
 from motiontool.io.results.folder import file_stem, summary_header
+from motiontool.io.stage import make_folder
 from motiontool.search.plugins.source import PluginSource
 from motiontool.search.registry import plugins_loaded
 from motiontool.search.spec import Spec, parse_spec, vectors_spec
@@ -126,6 +127,8 @@ class _Task:
                 spec = parse_spec(self.spec, self.options)._replace(outside=self.outside)
             if spec.entry.fingerprint != self.fingerprint:
                 raise InputError(f"A worker has other source for {spec.entry.name}. Run again, with fresh workers.")
+            if self.slot:
+                make_folder(self.slot.folder)
             summary = self.work(frames, spec, self.slot.folder if self.slot else None)
         if self.slot:
             self.slot.seal(summary)

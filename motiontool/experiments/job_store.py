@@ -10,9 +10,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from motiontool.errors import InputError
 from motiontool.io.results.checksums import file_checksum
 from motiontool.io.results.folder import read_summary
-from motiontool.io.stage import remove
+from motiontool.io.stage import make_folder, remove
 from motiontool.version import __version__
 
 JOBS_FOLDER = ".motiontool-jobs"
@@ -59,8 +60,11 @@ class Slot(NamedTuple):
 def open_store(output: Path) -> Path:
     """Removes the jobs that no run can resume: unfinished ones, and those of another version or a changed input."""
     store = output.resolve() / JOBS_FOLDER
-    store.mkdir(exist_ok=True)
-    (store / ".gitignore").write_text("*\n")
+    make_folder(store)
+    if not os.access(store, os.W_OK):
+        raise InputError(f"You may not write in {store}. Move it away, or choose another folder with -o.")
+    if not (store / ".gitignore").exists():
+        (store / ".gitignore").write_text("*\n")
     for folder in store.iterdir():
         if re.fullmatch("[0-9a-f]{24}", folder.name) and _is_stale(folder):
             remove(folder)

@@ -3,50 +3,22 @@
 from __future__ import annotations
 
 import errno
-import os
-import re
 import stat
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
 from motiontool.errors import InputError
 from motiontool.io.interrupts import changing_results
-from motiontool.io.stage import Stage
+from motiontool.io.stage import Stage, make_folder, replacing
+from motiontool.io.unfinished import unfinished
 
-PARTIAL = re.compile(r"\.motiontool-([0-9]+)-[0-9a-f]{8}\.partial")
 BAD_DESTINATION = {
     *(errno.ENOENT, errno.EEXIST, errno.ENOTDIR, errno.EISDIR, errno.EACCES, errno.EPERM),
     *(errno.ELOOP, errno.ENAMETOOLONG, errno.EROFS),
 }
-
-
-def sweep(folder: Path) -> None:
-    """Removes what killed runs have left in the folder."""
-    with suppress(OSError):
-        for name in os.listdir(folder):  # noqa: PTH208 - a Path for each of many files is slow.
-            if (match := PARTIAL.fullmatch(name)) and not _is_running(int(match[1])):
-                Stage(folder / name).discard()
-
-
-def partial_path(folder: Path) -> Path:
-    """A hidden name for unfinished work."""
-    sweep(folder)
-    return folder / f".motiontool-{os.getpid()}-{os.urandom(4).hex()}.partial"
-
-
-def _is_running(pid: int) -> bool:
-    if sys.platform == "win32":
-        return True  # There os.kill would end the process, not test for it.
-    try:
-        os.kill(pid, 0)
-    except (ProcessLookupError, OverflowError):
-        return False
-    except PermissionError:
-        pass
-    return True
 
 
 class Inputs:
@@ -92,31 +64,25 @@ def output_file(path: Path, inputs: Iterable[Path] = ()) -> Iterator[IO[bytes]]:
         yield sys.stdout.buffer
         return
     Inputs(inputs).refuse(path)
-    with writable(path):
-        in_place = path.exists() and not stat.S_ISREG(path.stat().st_mode)
-        final = path if in_place else path.resolve()
-        final.parent.mkdir(parents=True, exist_ok=True)
-        partial = final if in_place else partial_path(final.parent)
-        file = partial.open("wb")
-    try:
+    with ExitStack() as stack:
+        with writable(path):
+            in_place = path.exists() and not stat.S_ISREG(path.stat().st_mode)
+            final = path if in_place else path.resolve()
+            final.parent.mkdir(parents=True, exist_ok=True)
+            partial = final if in_place else stack.enter_context(unfinished(final.parent))
+            file = partial.open("wb")
         with file:
             yield file
         if not in_place:
-            with changing_results():
+            with changing_results(), replacing(path):
                 partial.replace(final)
-    finally:
-        if not in_place:
-            partial.unlink(missing_ok=True)
 
 
 @contextmanager
 def output_files(folder: Path, inputs: Iterable[Path] = ()) -> Iterator[Callable[[str, bytes], None]]:
     """The function takes a file's name and content. All the files appear together, at the end."""
-    protected, names = Inputs(inputs), []
-    with writable(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        stage = Stage(partial_path(folder))
-        stage.path.mkdir()
+    protected = Inputs(inputs)
+    names: list[str] = []
 
     def write(name: str, content: bytes) -> None:
         protected.refuse(folder / name)
@@ -125,8 +91,10 @@ def output_files(folder: Path, inputs: Iterable[Path] = ()) -> Iterator[Callable
         (stage.path / name).write_bytes(content)
         names.append(name)
 
-    try:
+    with ExitStack() as stack:
+        with writable(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+            stage = Stage(stack.enter_context(unfinished(folder)))
+            make_folder(stage.path)
         yield write
         stage.commit(names)
-    finally:
-        stage.discard()

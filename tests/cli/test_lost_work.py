@@ -14,7 +14,7 @@ from unittest.mock import Mock
 import pytest
 
 from helpers import DEMO, TOOL, noise, pan, refusal, rows_of, run, save, wait_for, y4m_bytes
-from motiontool.io import atomic
+from motiontool.io import atomic, unfinished
 from motiontool.io.stage import Stage
 
 OUT = Path("out")
@@ -200,12 +200,12 @@ def test_a_failing_report_never_costs_the_tables(clip, command, table, monkeypat
 
 
 def test_many_files_take_linear_work(monkeypatch):
-    for name in ("_identity", "sweep"):
-        monkeypatch.setattr(atomic, name, Mock(wraps=getattr(atomic, name)))
+    for module, name in ((atomic, "_identity"), (unfinished, "sweep")):
+        monkeypatch.setattr(module, name, Mock(wraps=getattr(module, name)))
     for number in range(50):
         save(f"in/{number}.pgm", b"P5 8 8 255 " + noise(8, 8, number).tobytes())
     for _ in range(2):
         run("estimate", "in", "-o", OUT, "--write", "flo")
         run("render", "in", "-o", "pictures/f%d.png", "--zoom", 1)
     assert atomic._identity.call_count < 2 * 5 * 50
-    assert atomic.sweep.call_count == 2
+    assert unfinished.sweep.call_count == 2

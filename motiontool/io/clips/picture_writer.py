@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from motiontool.core.frame import Frame
 from motiontool.core.plane import Plane
 from motiontool.errors import InputError
-from motiontool.io.atomic import output_file, output_files
-from motiontool.io.clips.clip_writer import clip_writer, numbered
+from motiontool.io.atomic import output_file
+from motiontool.io.clips.clip_writer import clip_writer, numbered_files
 from motiontool.io.clips.colour import from_rgb
 from motiontool.io.clips.discovery import NUMBER_FIELD
 from motiontool.io.clips.formats import planar
@@ -45,8 +45,8 @@ def picture_writer(path: Path, info: ClipInfo, inputs: Collection[Path]) -> Iter
         with output_file(path, inputs) as file:
             yield lambda _, picture: file.write(png_bytes(picture))
     elif suffix == ".png":
-        with output_files(path.parent, inputs) as write:
-            yield lambda index, picture: write(numbered(path.name, index), png_bytes(picture))
+        with numbered_files(path, inputs) as write:
+            yield lambda index, picture: write(index, png_bytes(picture))
     elif suffix == ".gif":
         with output_file(path, inputs) as file:
             gif = _GifWriter(file, float(info.fps))

@@ -11,14 +11,18 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any, Self
 
 from motiontool.errors import InputError
-from motiontool.io.atomic import Inputs, sweep, writable
-from motiontool.io.results.lock import locked
+from motiontool.io.atomic import Inputs, writable
+from motiontool.io.lock import Lock
 from motiontool.io.results.tables import json_text
-from motiontool.io.stage import Stage
+from motiontool.io.stage import Stage, make_folder
+from motiontool.io.unfinished import sweep, unfinished
 from motiontool.version import __version__
 
 SUMMARY = "summary.json"
 STAGE = ".motiontool-run.partial"
+LOCK = ".motiontool-lock"
+# The workers of a killed run take a moment to follow it.
+PATIENCE_SECONDS = 0.5
 # The first release left this when it was killed between two runs. It lists the files of both.
 HANDOVER = ".motiontool-handover.json"
 FORMAT = 1
@@ -68,16 +72,13 @@ class ResultFolder:
         self._own_name = re.compile(rf"summary\.json|{OWN_NAMES[command]}", re.ASCII)
         self._names: list[str] = []
         self._open_files: list[IO[bytes]] = []
-        self._stage = Stage(path / STAGE)
         with ExitStack() as cleanup:
             with writable(path):
                 cleanup.callback(_remove_if_empty, [folder for folder in (path, *path.parents) if not folder.exists()])
                 path.mkdir(parents=True, exist_ok=True)
-                cleanup.enter_context(locked(path))
-                self._stage.discard()
-                sweep(path)
+                self._stage = _claim(path, cleanup)
                 cleanup.callback(self._discard)
-                self._stage.path.mkdir()
+                make_folder(self._stage.path)
             self.earlier = self._earlier_files()
             self.check_names(SUMMARY)
             self._cleanup = cleanup.pop_all()
@@ -105,12 +106,14 @@ class ResultFolder:
                     f"{path} is in the way, and no earlier run in that folder lists it as its own. "
                     "Move it away, or choose another folder with -o."
                 )
+            if path.parent.exists() and not os.access(path.parent, os.W_OK):
+                raise InputError(f"You may not write in {path.parent}. Move it away, or choose another folder with -o.")
 
     def reserve(self, name: str) -> Path:
         """Where to write the file that will get this name."""
         self.check_names(name)
         self._names.append(name)
-        (self._stage.path / name).parent.mkdir(parents=True, exist_ok=True)
+        make_folder((self._stage.path / name).parent)
         return self._stage.path / name
 
     def create(self, name: str) -> IO[bytes]:
@@ -171,6 +174,19 @@ class ResultFolder:
             HANDOVER,
             *(name for name in names if "/" not in name or not (self.path / name).parent.is_symlink()),
         }
+
+
+def _claim(folder: Path, cleanup: ExitStack) -> Stage:
+    """Lets one run at a time write to the folder. Without locks, each run at least has a stage of its own."""
+    lock = Lock(folder / LOCK)
+    if not lock.acquire(PATIENCE_SECONDS):
+        raise InputError(f"Another run is writing to {folder}. Wait for it, or choose another folder with -o.")
+    cleanup.callback(lock.release)
+    Stage(folder / STAGE).discard()
+    if not lock.is_real:
+        return Stage(cleanup.enter_context(unfinished(folder)))
+    sweep(folder)
+    return Stage(folder / STAGE)
 
 
 def _remove_if_empty(folders: list[Path]) -> None:

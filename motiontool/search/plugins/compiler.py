@@ -239,7 +239,7 @@ def _saved(text: str, key: str) -> str | None:
         file = Path(home, f"search_{key}.py").absolute()
         file.parent.mkdir(parents=True, exist_ok=True)
         if not file.exists():
-            (draft := file.with_suffix(f".{os.getpid()}")).write_text(text)
+            (draft := file.with_suffix(f".{os.urandom(4).hex()}")).write_text(text)
             draft.replace(file)
         return str(file) if os.access(file.parent, os.W_OK) else None
     return None
