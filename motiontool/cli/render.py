@@ -108,7 +108,7 @@ def command(
     with ExitStack() as stack:
         sequence = stack.enter_context(open_sequence(source, **reading))
         announce(sequence, quiet)
-        if zoom and zoom > 1 and zoom * max(sequence.size) > MAX_PICTURE_SIDE // (3 if view == "panel" else 2):
+        if zoom and zoom > 1 and zoom * max(sequence.size) > MAX_PICTURE_SIDE // 2:
             raise InputError(f"--zoom {zoom} makes the picture too large. Give a smaller one, or use --crop.")
         if len(specs) > 1 and not sequence.is_file:
             raise InputError(f"{sequence.name} is a pipe, but each field reads the clip anew. Save it to a file first.")

@@ -13,6 +13,7 @@ from motiontool.io.clips.raw import RawSource, fits_raw
 from motiontool.io.clips.signatures import identify, is_picture_stream
 from motiontool.io.clips.source import Given, Source
 from motiontool.io.clips.stream import ByteStream
+from motiontool.io.clips.texts import refuse_text
 from motiontool.io.clips.y4m import Y4mSource
 
 
@@ -42,6 +43,8 @@ def _reader_of(stream: ByteStream, given: Given) -> Source:
         return _picture_source(path, name, given)
     if kind or (stream.path and extension_of(stream.path) in VIDEO_EXTENSIONS and not given.size):
         return _video_source(stream, name, given)
+    if path and not _is_named_raw(path):
+        refuse_text(stream, path, given)
     if path and not (_is_named_raw(path) and fits_raw(stream, given)) and (found := _recognised(stream, path, given)):
         return found
     return RawSource(stream, given)

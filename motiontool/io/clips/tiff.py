@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import logging
 import math
+from bisect import bisect_right
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -43,12 +45,12 @@ def open_tiff(path: Path, given: Given) -> Stack:
 
 
 def _holds_plain_samples(tiff: Any) -> bool:
-    """Inks, palettes and the like need Pillow's conversions. ImageJ's palette only colours a measurement."""
+    """Inks, palettes and the like need Pillow's conversions. A microscope's palette only colours a measurement."""
     if not len(tiff.pages):
         raise ValueError("it has no page")
     page = tiff.pages.first
     if page.photometric == PHOTOMETRIC.PALETTE:
-        return bool(tiff.is_imagej)
+        return bool(tiff.is_imagej or tiff.series[0].ndim > 3 or (tiff.is_ome and len(tiff.series) > 1))
     is_few_bits = isinstance(page.bitspersample, int) and 1 < page.bitspersample < 8
     return not is_few_bits and page.photometric in (PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.RGB)
 
@@ -69,6 +71,30 @@ def _imagej_axes(tiff: Any) -> tuple[str, tuple[int, ...]] | None:
     return None
 
 
+def _series_to_read(path: Path, tiff: Any, given: Given) -> tuple[list[Any], bool]:
+    """Also says whether they are batches of frames, which may differ in length."""
+    if tiff.is_ome:
+        first = max(tiff.series, key=lambda series: series.keyframe.size)
+        if len(tiff.series) > 1:
+            warn(f"{path} holds {len(tiff.series)} positions or images, and only the first of full size is read.")
+        return [first], False
+    # A program that appends to a file leaves a series each time.
+    main = max(tiff.series, key=lambda series: math.prod(series.shape))
+    batches = [series for series in tiff.series if _is_batch_like(series, main)]
+    are_batches = len(batches) > 1 and _is_batch_like(main, main) and given.channel is None
+    same = [series for series in tiff.series if (series.shape, series.dtype) == (main.shape, main.dtype)]
+    chosen = batches if are_batches else same
+    if left_out := len(tiff.series) - len(chosen):
+        warn(f"{path} also holds {left_out} series of another shape or type, which is not read.")
+    return chosen, are_batches
+
+
+def _is_batch_like(series: Any, main: Any) -> bool:
+    """Whether it is a plain run of pages like those of the main series. Q is tifffile's axis without a name."""
+    is_alike = (series.keyframe.shape, series.dtype) == (main.keyframe.shape, main.dtype)
+    return is_alike and _series_axes(series)[0] in ("", "Q", "I", "T")
+
+
 class Tiff(Stack):
     """One axis of the stack is time. On each other axis, one place is picked."""
 
@@ -77,17 +103,19 @@ class Tiff(Stack):
     def __init__(self, path: Path, file: Any, tiff: Any, given: Given) -> None:
         super().__init__(path)
         self._file, self._tiff = file, tiff
-        # A program that appends page by page leaves a series for each.
-        main = max(tiff.series, key=lambda series: math.prod(series.shape))
-        self._series = [item for item in tiff.series if (item.shape, item.dtype) == (main.shape, main.dtype)]
-        if (left_out := len(tiff.series) - len(self._series)) > 0:
-            warn(f"{path} also holds {left_out} series of another shape or type, which is not read.")
+        self._series, are_batches = _series_to_read(path, tiff, given)
+        main = self._series[0]
         self._page = page = main.keyframe
         check_size(page.imagewidth, page.imagelength, f"The size of {path}")
         self._is_rgb = page.photometric == PHOTOMETRIC.RGB
         # Outer axes choose a page, and the page's own a part of it.
         axes, shape = _imagej_axes(tiff) or _series_axes(main)
-        self._outer_shape, self._axes = (len(self._series), *shape), "I" + axes + page.axes
+        lengths = [1] * len(self._series)
+        if are_batches:
+            axes, shape = "", ()
+            lengths = [math.prod(_series_axes(series)[1]) for series in self._series]
+        self._starts = [0, *accumulate(lengths)]
+        self._outer_shape, self._axes = (self._starts[-1], *shape), "I" + axes + page.axes
         self._lengths = (*self._outer_shape, *page.shape)
         self._time, self._places, picked = self._choose_axes(given)
         self._orientation = from_exif(page.tags.valueof("Orientation"))
@@ -113,8 +141,9 @@ class Tiff(Stack):
         self._file.close()
 
     def _read_page(self, places: list[Any]) -> NDArray[Any]:
-        series, page = self._series[places[0]], self._page
-        number = int(np.ravel_multi_index([0, *places[1:]], (1, *self._outer_shape[1:])))
+        which = bisect_right(self._starts, places[0]) - 1
+        series, page = self._series[which], self._page
+        number = int(np.ravel_multi_index([places[0] - self._starts[which], *places[1:]], self._outer_shape))
         if series.dataoffset is not None:  # ImageJ gives the planes of a large stack no directories.
             self._tiff.filehandle.seek(series.dataoffset + number * page.nbytes)
             pixels = self._tiff.filehandle.read_array(self._tiff.byteorder + page.dtype.char, page.size)
