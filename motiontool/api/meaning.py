@@ -22,7 +22,7 @@ from motiontool.motion.cuts import links_of
 from motiontool.motion.dense import dense_flow, true_motion_options
 from motiontool.motion.description import moments_of
 from motiontool.motion.interpolation import DEFAULT_SEARCH, Searcher, frame_within, spec_for
-from motiontool.search.spec import parse_spec
+from motiontool.search.spec import given_settings, parse_spec
 
 
 def describe(
@@ -56,7 +56,9 @@ def flow(
     It refines the block vectors of `algorithm`, whose options default to those that suit true motion.
     """
     own, other = alike([current, reference], depth)
-    estimator = Estimator(parse_spec(algorithm, true_motion_options(algorithm, *own.y.shape) | options))
+    height, width = own.y.shape
+    defaults = true_motion_options(algorithm, width, height, given_settings(algorithm, options))
+    estimator = Estimator(parse_spec(algorithm, defaults | options))
     return dense_flow(estimator.estimate(own, {estimator.offsets[0]: other}).field, own, other)
 
 

@@ -21,7 +21,7 @@ from motiontool.motion.interpolation import DEFAULT_SEARCH, retimed, spec_for
 from motiontool.motion.rebuilding import Rebuilt, measure_rebuilding
 from motiontool.search.spec import Spec
 
-SHOWN_DEFAULTS = true_motion_options("", 0, 0) | {
+SHOWN_DEFAULTS = true_motion_options("", 0, 0, {}) | {
     "block": "8, or more for large pictures",
     "range": "32 to 256, by the size",
 }

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,12 +16,14 @@ from motiontool.motion.pixels import pixel_vectors
 VARIATIONAL_PASSES = 2
 
 
-def true_motion_options(spec: str, width: int, height: int) -> dict[str, object]:
-    """The search options that suit true motion, in a picture of this size."""
+def true_motion_options(spec: str, width: int, height: int, given: Mapping[str, object]) -> dict[str, object]:
+    """The search options that suit true motion in a picture of this size, apart from those that are `given`."""
     reach = 1 << min(max(32, max(width, height) // 6), 256).bit_length() - 1
-    # truemotion interpolates by itself. The filter then only prices its vectors, which nothing here asks for.
-    pricing = {"filter": "bilinear"} if is_true_motion(spec) else {}
-    return {"block": 8, "range": reach, "precision": 4, "border": "extend", **pricing}
+    options = {"block": 16 if given.get("partitions") else 8, "range": reach, "precision": 4, "border": "extend"}
+    if is_true_motion(spec):
+        # It interpolates by itself. The filter then only prices its vectors, which nothing here asks for.
+        options["filter"] = "bilinear"
+    return {name: value for name, value in options.items() if name not in given}
 
 
 def is_true_motion(spec: str) -> bool:

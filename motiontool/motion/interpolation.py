@@ -15,11 +15,12 @@ from motiontool.analysis.estimator import Estimator
 from motiontool.analysis.stages import side_by_side, width_for
 from motiontool.analysis.window import with_neighbours
 from motiontool.core.frame import Frame
-from motiontool.errors import InputError
+from motiontool.core.settings import Settings
+from motiontool.errors import InputError, warn
 from motiontool.motion.cuts import Link, links_of
 from motiontool.motion.dense import block_vectors, is_true_motion, true_motion_options
 from motiontool.motion.pixels import planes_between
-from motiontool.search.spec import Spec, parse_spec
+from motiontool.search.spec import Spec, given_settings, parse_spec
 
 DEFAULT_SEARCH = "truemotion"
 # Many slightly different paths average to a better frame than a smooth field's few.
@@ -46,12 +47,18 @@ class Span(NamedTuple):
 
 def spec_for(text: str, size: tuple[int, int], options: Mapping[str, object]) -> Spec:
     """A SPEC, with the defaults that suit new frames of this size."""
-    defaults = true_motion_options(text, *size) | ({"block": 16} if options.get("partitions") else {})
+    given = given_settings(text, options)
+    for name in ("distance", "refs", "bipred", "obmc"):
+        if name in given and given[name] != getattr(Settings(), name):
+            warn(f"New frames come from the two around them, so {name}={given[name]} is not used.")
+    defaults = true_motion_options(text, *size, given)
     if is_true_motion(text):
-        halvings = sum(size[0] * size[1] >= least for least in (LARGE, 4 * LARGE)) * ("block" not in options)
-        defaults |= {"smoothness": SMOOTHNESS, "halvings": halvings} | (
-            {"block": 8 << halvings, "precision": 2} if halvings else {}
-        )
+        halvings = 0 if "block" in given else sum(size[0] * size[1] >= least for least in (LARGE, 4 * LARGE))
+        if given.get("partitions"):  # They need blocks of 16.
+            halvings = min(halvings, 1)
+        defaults |= {"smoothness": SMOOTHNESS, "halvings": halvings}
+        if halvings:
+            defaults |= {"block": 8 << halvings, "precision": given.get("precision", 2)}
     return parse_spec(text, defaults | dict(options))
 
 

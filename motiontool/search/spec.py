@@ -27,8 +27,7 @@ class Spec(NamedTuple):
     @property
     def overrides(self) -> list[str]:
         """The names that the label sets."""
-        items = [] if self.entry is VECTORS else self.label.split(":")[1:]
-        return [ALIASES.get(key, key) for key, _ in (_split(item, self.label) for item in items)]
+        return [] if self.entry is VECTORS else overrides_of(self.label)
 
     def for_clip(self, label: str) -> Spec:
         return self._replace(outside=self.outside.for_clip(label)) if self.outside else self
@@ -44,6 +43,17 @@ class Spec(NamedTuple):
         }
 
 
+def overrides_of(text: str) -> list[str]:
+    keys = [_split(item, text)[0] for item in text.split(":")[1:]]
+    return [ALIASES.get(key, key) for key in keys]
+
+
+def given_settings(text: str, options: Mapping[str, object]) -> dict[str, Any]:
+    """The settings that the user has chosen in any way: by an option, in the SPEC or through a preset."""
+    label, entry, overrides = _taken_apart(text)
+    return _values(label, entry, options, overrides)[1]
+
+
 def vectors_spec(label: str, request: Outside, options: Mapping[str, object]) -> Spec:
     """A file of vectors in the place of a search."""
     spec = _parsed(label, VECTORS, options, [])
@@ -52,6 +62,12 @@ def vectors_spec(label: str, request: Outside, options: Mapping[str, object]) ->
 
 def parse_spec(text: str, options: Mapping[str, object] | None = None) -> Spec:
     """What the text says beats `options`, which beat the defaults."""
+    label, entry, overrides = _taken_apart(text)
+    spec = _parsed(label, entry, options or {}, overrides)
+    return spec._replace(outside=Outside(chosen=(*(options or {}), *spec.overrides))) if spec.entry is STREAM else spec
+
+
+def _taken_apart(text: str) -> tuple[str, Entry, list[str]]:
     if not isinstance(text, str):
         raise InputTypeError(f"Expected a search's name, such as 'ds', but got {type(text).__name__}.")
     label = text.strip()
@@ -60,11 +76,13 @@ def parse_spec(text: str, options: Mapping[str, object] | None = None) -> Spec:
             f"'{label}' lists several searches, and only one can run here. `motiontool compare` takes a list."
         )
     name, *overrides = label.split(":")
-    spec = _parsed(label, registry.find(name.strip().lower()), options or {}, overrides)
-    return spec._replace(outside=Outside(chosen=(*(options or {}), *spec.overrides))) if spec.entry is STREAM else spec
+    return label, registry.find(name.strip().lower()), overrides
 
 
-def _parsed(label: str, entry: Entry, options: Mapping[str, object], overrides: list[str]) -> Spec:
+def _values(
+    label: str, entry: Entry, options: Mapping[str, object], overrides: list[str]
+) -> tuple[dict[str, Value], dict[str, Any]]:
+    """All the search's parameters, and those settings that are given."""
     own = {item.name: item for item in entry.parameters}
     parameters = {item.name: item.default for item in entry.parameters}
     values: dict[str, Any] = {}
@@ -78,7 +96,12 @@ def _parsed(label: str, entry: Entry, options: Mapping[str, object], overrides: 
         except InputError as error:
             raise InputError(f"{label}: {error}") from None
     preset = PRESETS.get(values.pop("preset", None), {})
-    settings = Settings(**{**preset, **values})
+    return parameters, {**preset, **values}
+
+
+def _parsed(label: str, entry: Entry, options: Mapping[str, object], overrides: list[str]) -> Spec:
+    parameters, values = _values(label, entry, options, overrides)
+    settings = Settings(**values)
     if settings.partitions and settings.qp is None:
         settings = settings._replace(qp=DEFAULT_QP)
     settings.check()

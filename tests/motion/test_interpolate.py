@@ -12,6 +12,7 @@ from helpers import (
     decoded_by_ffmpeg,
     lumas,
     noise,
+    pan,
     planes_of,
     read_frames,
     real,
@@ -23,6 +24,7 @@ from helpers import (
     smooth,
     y4m_bytes,
 )
+from motiontool.motion.interpolation import spec_for
 
 
 def slid(picture, *offsets):
@@ -190,3 +192,41 @@ def test_refusals(options, message):
 def test_a_position_outside_the_pair_is_refused(position):
     with pytest.raises(motiontool.InputError, match="from 0 to 1"):
         motiontool.interpolate(noise(8, 8), noise(8, 8), position)
+
+
+@pytest.mark.parametrize(
+    ("size", "block", "halvings", "precision"),
+    [((640, 480), 8, 0, 4), ((1280, 720), 16, 1, 2), ((3840, 2160), 32, 2, 2)],
+)
+def test_large_pictures_are_searched_smaller_with_larger_blocks(size, block, halvings, precision):
+    spec = spec_for("truemotion", size, {})
+    assert (spec.settings.block, spec.parameters["halvings"], spec.settings.precision) == (block, halvings, precision)
+
+
+@pytest.mark.parametrize("search", ["truemotion", "ds"])
+@pytest.mark.parametrize("size", [(96, 64), (1280, 720), (3840, 2160)])
+@pytest.mark.parametrize(
+    ("written", "name", "value"),
+    [
+        ("block", "block", 8),
+        ("b", "block", 16),
+        ("partitions", "partitions", 1),
+        ("partitions", "partitions", 0),
+        ("r", "range", 9),
+    ],
+)
+def test_a_setting_in_the_spec_equals_its_flag(search, size, written, name, value):
+    in_spec, as_flag = spec_for(f"{search}:{written}={value}", size, {}), spec_for(search, size, {name: str(value)})
+    assert (in_spec.settings, in_spec.parameters) == (as_flag.settings, as_flag.parameters)
+    assert getattr(in_spec.settings, name) == value
+
+
+def test_flow_takes_partitions_in_either_way():
+    reference, current = pan(2)
+    by_keyword = motiontool.flow(current, reference, "ds", partitions=True)
+    assert np.array_equal(motiontool.flow(current, reference, "ds:partitions=1"), by_keyword)
+
+
+def test_a_setting_that_new_frames_cannot_use_is_told():
+    with pytest.warns(motiontool.InputWarning, match="refs=4 is not used"):
+        assert spec_for("epzs:preset=jm", (1280, 720), {}).settings.range == 16
