@@ -25,17 +25,16 @@ def differences(first: Table, second: Table) -> Differences:
     cells = Cells(first, second)
     owners = [cells.owners(table) for table in (first, second)]
     differs = np.any(_motion(cells, first) != _motion(cells, second), axis=0)
-    if len(first) and len(second):
-        # One of the two may leave its last blocks whole where the picture ends within them.
-        for edges, start, side, grid in ((cells.xs, "x", "w", differs.T), (cells.ys, "y", "h", differs)):
-            reach = min((table[start] + table[side]).max() for table in (first, second))
-            if max(first[start].max(), second[start].max()) < reach:
-                grid[edges[:-1] >= reach] = False
-    is_new = (owners[0] < 0) & (owners[1] >= 0) & ~np.isin(owners[1], owners[1][owners[0] >= 0])
-    blocks = np.where(is_new, len(first) + owners[1], owners[0])
+    # A block of the second table counts as one of the first that it touches, even where it reaches further.
+    partners = len(first) + np.arange(len(second) + 1)
+    is_shared = (owners[0] >= 0) & (owners[1] >= 0)
+    partners[owners[1][is_shared]] = owners[0][is_shared]
+    is_added = (owners[0] < 0) & (owners[1] >= 0)
+    blocks = np.where(is_added, partners[owners[1]], owners[0])
+    is_new = blocks >= len(first)
     counted = differs & (blocks >= 0)
     places = np.sort(np.unique(blocks[counted], return_index=True)[1])
-    pairs = np.stack([owners[0][counted][places], owners[1][counted][places]], axis=1)
+    pairs = np.stack([np.where(is_new, -1, blocks)[counted][places], owners[1][counted][places]], axis=1)
     return Differences(pairs, int(np.sum(~is_second_row(first))) + len(np.unique(owners[1][is_new])))
 
 

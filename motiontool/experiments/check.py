@@ -70,6 +70,7 @@ def check_folders(baseline: StoredResults, current: StoredResults, limits: Limit
         if limits.time_rise is not None:
             failures += _time_failures(old, new, limits.time_rise)
         notes, warnings = list(_setting_differences(old, new)), list(_input_differences(old, new))
+        warnings += _share_differences(old, new)
         warnings += _encoder_differences(baseline, current)
         if inexact and not baseline.is_rd and not all(files):
             notes.append("to see which blocks differ, make both runs with vectors in --write")
@@ -180,6 +181,17 @@ def _setting_differences(old: Run, new: Run) -> Iterator[str]:
         if before[name] != after.get(name, before[name]):
             subject = "the search differs" if name in ("revision", "name") else "settings differ"
             yield f"{subject}: {name} was {before[name]}, is {after[name]}"
+
+
+def _share_differences(old: Run, new: Run) -> Iterator[str]:
+    """Blocks without a vector are predicted at rest, which the PSNR may never show."""
+    for name, worse, meaning in (
+        ("given_percent", -1, "more blocks have no vector"),
+        ("inferred_percent", 1, "more references are guessed"),
+    ):
+        before, after = old.shares.get(name, math.nan), new.shares.get(name, math.nan)
+        if worse * (after - before) > ROUNDING:
+            yield f"{name} {'rose' if after > before else 'fell'} from {before:.6g} to {after:.6g}, so {meaning}"
 
 
 def _encoder_differences(baseline: StoredResults, current: StoredResults) -> Iterator[str]:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Mapping
 from collections.abc import Sequence as Items
 from itertools import islice, product
+from math import prod
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,14 +15,18 @@ from motiontool.analysis.provenance import Fingerprint
 from motiontool.analysis.sources import open_fields
 from motiontool.core.outside import CLIP_PLACEHOLDER, Outside
 from motiontool.errors import CombinationError, InputError, warn
-from motiontool.experiments.experiment import Experiment, Request, read_experiment
+from motiontool.experiments.experiment import MAX_SWEEP, Experiment, Request, read_experiment
 from motiontool.experiments.labels import labels_of
 from motiontool.experiments.vector_files import specs_of
 from motiontool.io.clips.discovery import clips_in
 from motiontool.io.clips.sequence import Sequence, open_sequence
+from motiontool.io.results.vector_reader import summary_of
 from motiontool.search import registry
 from motiontool.search.plugins.source import PluginSource
-from motiontool.search.spec import Spec, parse_spec
+from motiontool.search.spec import Spec, overrides_of, parse_spec
+
+# These can change what a file of vectors means.
+READING_SETTINGS = ("block", "distance", "filter", "refs", "obmc")
 
 
 class Clip(NamedTuple):
@@ -69,10 +74,11 @@ def make_plan(
     ]
     if not requests:
         raise InputError(f"{files[0]} names no sequence. Add a [[sequence]] with a path, or name clips after it.")
-    options, sweep = _split_sweep(options)
-    options = {**(default_options or {}), **experiment.options, **options}
-    specs = _swept(_parse_specs(algorithms or experiment.algorithms or default_algorithms, options), options, sweep)
-    specs += specs_of(vectors, options, [spec.label for spec in specs])
+    fixed, sweep = _split_sweep(options)
+    fixed = {**(default_options or {}), **experiment.options, **fixed}
+    specs = _swept(algorithms or experiment.algorithms or default_algorithms, fixed, sweep)
+    specs += specs_of(vectors, fixed, [spec.label for spec in specs])
+    _warn_of_unswept(vectors, sweep)
     farthest = max(specs, key=lambda spec: abs(spec.settings.distance))
     clips = _open_clips(requests, {**experiment.reading, **reading}, farthest)
     used = {(clip.label, spec.label): _vector_paths(spec, clip, clips) for clip in clips for spec in specs}
@@ -97,43 +103,64 @@ def _vector_paths(spec: Spec, clip: Clip, clips: list[Clip]) -> list[Path]:
 
 
 def _split_sweep(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, list[str]]]:
-    """Each option's first value, and all the values of those that have several."""
-    listed = {
-        name: list(dict.fromkeys(part.strip() for item in value for part in str(item).split(",")))
-        for name, value in options.items()
-        if isinstance(value, tuple | list)
-    }
-    firsts = {name: values[0] for name, values in listed.items() if values}
-    return options | firsts, {name: values for name, values in listed.items() if len(values) > 1}
+    """The options that have one value, and those that have several."""
+    fixed, sweep = {}, {}
+    for name, given in options.items():
+        values = [given]
+        if given and isinstance(given, tuple | list):
+            values = list(dict.fromkeys(part.strip() for item in given for part in str(item).split(",")))
+        if len(values) > 1:
+            sweep[name] = values
+        else:
+            fixed[name] = values[0]
+    return fixed, sweep
 
 
-def _swept(specs: list[Spec], options: dict[str, Any], sweep: dict[str, list[str]]) -> list[Spec]:
+def _swept(lists: Items[str], fixed: dict[str, Any], sweep: dict[str, list[str]]) -> list[Spec]:
     """Every SPEC with every combination of the values that it does not set itself."""
-    labels = [
-        spec.label + "".join(overrides)
-        for spec in specs
-        for overrides in product(
-            *([f":{name}={value}" for value in values] for name, values in sweep.items() if name not in spec.overrides)
-        )
-    ]
-    return [parse_spec(label, options) for label in dict.fromkeys(labels)] if sweep else specs
+    named = _named(lists)
+    axes = {
+        text: [[f":{name}={value}" for value in sweep[name]] for name in sweep if name not in overrides_of(text)]
+        for text in named
+    }
+    if sweep and sum(prod(map(len, own)) for own in axes.values()) > MAX_SWEEP:
+        raise InputError(f"The searches and their options make over {MAX_SWEEP} combinations. List fewer values.")
+    specs = {}
+    for text, is_optional in named.items():
+        for overrides in product(*axes[text]):
+            label = text + "".join(overrides)
+            try:
+                specs[label] = parse_spec(label, fixed)
+            except CombinationError as error:
+                if not is_optional:
+                    raise
+                warn(f"Left out: {error}")
+    return list(specs.values())
 
 
-def _parse_specs(lists: Items[str], options: dict[str, Any]) -> list[Spec]:
-    specs: list[Spec] = []
+def _named(lists: Items[str]) -> dict[str, bool]:
+    """Each SPEC, and whether only `all` has brought it in."""
+    named: dict[str, bool] = {}
     for text in filter(None, (item.strip() for items in lists for item in items.split(","))):
-        specs += _all_specs(options) if text.lower() == "all" else [parse_spec(text, options)]
-    if not specs:
+        if text.lower() == "all":
+            for entry in registry.entries():
+                named.setdefault(entry.name, True)
+        else:
+            named[text] = False
+    if not named:
         raise InputError("No search is named. Give -a with a list such as fs,ds, or -a all.")
-    return list({spec.label: spec for spec in specs}.values())
+    return named
 
 
-def _all_specs(options: dict[str, Any]) -> Iterator[Spec]:
-    for entry in registry.entries():
-        try:
-            yield parse_spec(entry.name, options)
-        except CombinationError as error:
-            warn(f"Left out: {error}")
+def _warn_of_unswept(files: Items[Outside], sweep: Collection[str]) -> None:
+    """A file was made with one value, and the first of several would be a guess."""
+    for file in files:
+        if file.path and not summary_of(file.path):
+            for name in sorted(set(sweep) & set(READING_SETTINGS)):
+                warn(
+                    f"--{name} has several values, so {file.path} is read without it. If the file needs one, "
+                    f"give --{name} that value, and the others in the SPECs, as in -a fs:{name}=VALUE."
+                )
 
 
 def _open_clips(requests: list[Request], shared: dict[str, Any], farthest: Spec) -> list[Clip]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import math
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
@@ -19,7 +18,7 @@ from motiontool.experiments.labels import as_label
 from motiontool.io.results.checksums import checksum, file_checksum
 from motiontool.io.results.csv_reader import CsvReader
 from motiontool.io.results.folder import listed_files, read_summary
-from motiontool.io.results.vector_reader import VectorFile
+from motiontool.io.results.vector_reader import VectorFile, searched_size
 
 Key = tuple[str, str]
 Figures = dict[str, float]
@@ -29,6 +28,8 @@ POINTS = {
     "subpel_points_per_block": "sub-pixel points",
     "extra_points_per_block": "extra points",
 }
+# What a run on vectors from outside says of them.
+SHARES = ("given_percent", "inferred_percent")
 
 
 @dataclasses.dataclass
@@ -40,6 +41,7 @@ class Run:
     settings: dict[str, Any] = dataclasses.field(default_factory=dict)
     input: dict[str, Any] = dataclasses.field(default_factory=dict)
     seconds: float | None = None
+    shares: Figures = dataclasses.field(default_factory=dict)
 
     @property
     def perfect_frames(self) -> int:
@@ -48,10 +50,9 @@ class Run:
     @cached_property
     def ceiling(self) -> float:
         """What a perfect frame counts as. Without a summary to give the size, it is infinite."""
-        cropped = re.match(r"([0-9]+)x([0-9]+)", str(self.input.get("crop")))
-        width, height = map(int, cropped.groups()) if cropped else (self.input.get("width"), self.input.get("height"))
+        width, height = searched_size(self.input) or (0, 0)
         depth = self.input.get("depth", 0)
-        if isinstance(width, int) and isinstance(height, int) and width * height > 0 and depth in range(8, 17):
+        if width * height > 0 and depth in range(8, 17):
             return psnr_ceiling(width * height, int(depth))
         return math.inf
 
@@ -86,11 +87,13 @@ class StoredResults:
                     raise reader.error(f"{key[1]} on {key[0]} is there twice", "Remove one row.")
                 totals = self.runs[key].totals = _figures(reader, cells, "psnr_y_mean", "search_seconds", *POINTS)
                 self.runs[key].seconds = totals.pop("search_seconds", None)
+                self.runs[key].shares = _figures(reader, cells, *SHARES)
         for (sequence, algorithm), run in self.runs.items():
             run.settings = self._table("algorithms", algorithm) or self._table("settings")
             run.input = self._table("sequences", sequence) or self._table("input")
             if isinstance(total := self._table("timing").get("search_seconds"), float):
                 run.seconds = total
+            run.shares |= {name: share for name in SHARES if isinstance(share := self.summary.get(name), int | float)}
             if "outside" in run.settings:  # Their points may be unknown.
                 for figures in (*run.rows.values(), run.totals or {}):
                     for name in [name for name in POINTS if math.isnan(figures.get(name, 0))]:

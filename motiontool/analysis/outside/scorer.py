@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from motiontool.analysis.assembly import field_of
 from motiontool.analysis.compensation import predict_frame
@@ -14,8 +15,10 @@ from motiontool.analysis.estimator import Estimate, Step
 from motiontool.analysis.outside.supplies import Supply
 from motiontool.analysis.pricing import row_costs, table_bits
 from motiontool.analysis.provenance import checked_frames
+from motiontool.core.bitplanes import TRANSFORMS
 from motiontool.core.field import Table, is_second_row
 from motiontool.core.frame import Frame
+from motiontool.core.settings import Settings
 from motiontool.core.tiling import filled, plain_rows
 from motiontool.errors import InputError
 from motiontool.io.clips.sequence import Sequence
@@ -107,9 +110,7 @@ class Scorer:
         table = filled(table, width, height, settings.block, main)
         rows, given, is_first = plain_rows(table), table["given"], ~is_second_row(table)
         if not (self._as_stored and np.isfinite(rows["cost"]).all()):
-            lumas = {ref: Frame(frame.y, depth=frame.depth) for ref, frame in references.items()}
-            prediction = predict_frame(lumas, rows, current.index, settings.filter)
-            rows["cost"] = row_costs(current.y, prediction.y, current.depth, rows, settings)
+            rows["cost"] = _measured_costs(rows, current, references, settings)
         areas = rows["w"] * rows["h"] * is_first
         self._pixels, self._given_pixels = self._pixels + width * height, self._given_pixels + int(areas[given].sum())
         self._given_rows += int(given.sum())
@@ -117,3 +118,16 @@ class Scorer:
         bits = table_bits(rows, settings.block, max(settings.precision, 4), given)
         field = field_of(rows, current, main, settings, is_searched=False, bits=bits)
         return Estimate(field, rows, np.nan, None, np.nan, given)
+
+
+def _measured_costs(rows: Table, current: Frame, references: Mapping[int, Frame], settings: Settings) -> NDArray[Any]:
+    lumas = {ref: Frame(frame.y, depth=frame.depth) for ref, frame in references.items()}
+    luma = Frame(current.y, depth=current.depth)
+    transform = TRANSFORMS.get(settings.final_cost)
+    if transform and settings.precision == 1 and not is_second_row(rows).any():
+        # As in a search, the bits move with the blocks. Those of a finished prediction would be others.
+        lumas = {ref: Frame(transform(frame.y, frame.depth)) for ref, frame in lumas.items()}
+        luma = Frame(transform(luma.y, luma.depth))
+        settings = settings._replace(cost="mpc", mpc_threshold=0, subpel_cost=None)
+    prediction = predict_frame(lumas, rows, current.index, settings.filter)
+    return row_costs(luma.y, prediction.y, luma.depth, rows, settings)

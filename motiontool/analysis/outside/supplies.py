@@ -73,7 +73,8 @@ class FileSupply:
         return index > current + min(self.offsets)
 
     def observe(self, table: Table, current: Frame, references: Mapping[int, Frame]) -> None:
-        self._doubts.add(table, current, references)
+        if not self._file.is_beyond_doubt:
+            self._doubts.add(table, current, references)
 
     def unused_frame(self, first: int, last: int) -> int | None:
         return next((frame for frame in self._file.frames if not first <= frame <= last), None)

@@ -72,6 +72,11 @@ class VectorColumns(CsvReader):
         self._mapped = parse_map(mapping)
         super().__init__(path, ())
 
+    @property
+    def guessed(self) -> set[str]:
+        """The first release ignored these columns, so users may keep notes under their names."""
+        return self.found.keys() & {"unit", "given"} - self._mapped.keys()
+
     def _wanted(self, names: list[str]) -> Collection[str]:
         mapped = {ours: _mapped_column(theirs, names) for ours, theirs in self._mapped.items()}
         free = [name for name in names if name not in [column.name for column in mapped.values()]]

@@ -26,6 +26,7 @@ Chunk: TypeAlias = "dict[str, NDArray[Any]]"
 
 ROWS_PER_CHUNK = 1 << 14
 FRACTIONAL = ("unit", "given", *VECTORS[0], *VECTORS[1])
+TEXT = -math.inf  # Stands for a cell that holds no number.
 YUVIEW_COLUMNS = ("line", "frame", "x", "y", "w", "h", "dx", "dy", "unit")
 
 
@@ -47,20 +48,35 @@ def _chunks(names: Iterable[str], rows: Iterator[list[float]]) -> Iterator[Chunk
         yield dict(zip(names, np.array(batch, np.float64).T, strict=True))
 
 
-def table_chunks(path: Path, mapping: str | None) -> Iterator[Chunk]:
+def table_chunks(path: Path, mapping: str | None, warnings: list[str]) -> Iterator[Chunk]:
     with VectorColumns(path, mapping) as reader:
+        notes = None
         for chunk in _chunks(["line", *reader.found], _table_rows(reader)):
-            yield chunk | {ours: chunk[ours] + column.shift for ours, column in reader.found.items()}
+            if notes is None:
+                notes = [ours for ours in reader.guessed if _holds_notes(chunk[ours])]
+                warnings += [
+                    f"{path}: the column {reader.found[ours].name} does not hold numbers, so it is ignored."
+                    for ours in notes
+                ]
+            for ours in reader.guessed - set(notes):
+                for line in chunk["line"][chunk[ours] == TEXT][:1]:
+                    raise InputError(f"{path}, line {line:.0f}: {ours} is not a number. Write it plainly, as in 4.")
+            columns = {ours: chunk[ours] + column.shift for ours, column in reader.found.items() if ours not in notes}
+            yield columns | {"line": chunk["line"]}
+
+
+def _holds_notes(cells: NDArray[Any]) -> bool:
+    return bool((cells == TEXT).any() or np.isnan(cells).all())
 
 
 def _table_rows(reader: VectorColumns) -> Iterator[list[float]]:
-    def figure(cells: list[str], column: str) -> float:
+    def number_or_text(cells: list[str], column: str) -> float:
         try:
             return reader.number_or_nan(cells, column)
         except InputError:
-            return math.nan
+            return TEXT
 
-    kinds = dict.fromkeys(FIGURES, figure) | dict.fromkeys(FRACTIONAL, reader.number_or_nan)
+    kinds = dict.fromkeys(FRACTIONAL, reader.number_or_nan) | dict.fromkeys([*FIGURES, *reader.guessed], number_or_text)
     readers = [
         (kinds.get(ours, reader.whole_number), name, reader.columns[name]) for ours, (name, _) in reader.found.items()
     ]
@@ -158,7 +174,7 @@ def flo_files(path: Path) -> dict[int, Path]:
 
 
 def flo_chunks(path: Path, block: int, window: tuple[int, int, int, int] | None) -> Iterator[Chunk]:
-    """Each block gets the median of its known pixels, to an eighth of a pixel.
+    """Each block gets the median of its known pixels.
 
     `window` is the left, top, width and height of the part of the clip that is read. Larger flow is cut to it.
     """
@@ -172,5 +188,5 @@ def flo_chunks(path: Path, block: int, window: tuple[int, int, int, int] | None)
         pixels = flow.reshape(len(y), block, -1, block, 2).transpose(4, 0, 2, 1, 3).reshape(2, x.size, -1)
         pixels, known = np.sort(pixels), np.isfinite(pixels).sum(-1, keepdims=True)  # NaN sorts last.
         middles = np.take_along_axis(pixels, np.concatenate([(known - 1) // 2, known // 2], -1), -1)
-        dx, dy = np.round(8 * middles.mean(-1, dtype=float)) / 8
+        dx, dy = middles.mean(-1, dtype=float)
         yield {"frame": np.full(x.size, frame), "x": x.ravel(), "y": y.ravel(), "dx": dx, "dy": dy}

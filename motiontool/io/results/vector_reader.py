@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -20,7 +21,7 @@ from motiontool.io.results.flo import flo_size
 from motiontool.io.results.folder import listed_files, read_summary
 from motiontool.io.results.vector_store import VectorStore
 
-RECORDED_SETTINGS = ("block", "distance", "filter", "refs", "cost", "obmc")
+RECORDED_SETTINGS = ("block", "distance", "filter", "refs", "cost", "mpc_threshold", "obmc")
 # Encoders pad a picture to whole blocks, which may be this large.
 PADDING = 64
 
@@ -31,13 +32,24 @@ def summary_of(path: Path) -> dict[str, Any]:
     return summary if path.name in (name.partition("/")[0] for name in listed_files(summary)) else {}
 
 
+def searched_size(facts: dict[str, Any]) -> tuple[int, int] | None:
+    """After any crop, from what a summary says of its input."""
+    if crop := re.match(r"([0-9]+)x([0-9]+)", str(facts.get("crop"))):
+        return int(crop[1]), int(crop[2])
+    width, height = facts.get("width"), facts.get("height")
+    return (width, height) if isinstance(width, int) and isinstance(height, int) else None
+
+
 class VectorFile:
     """`settings` are those given, completed from the file. `input` is the clip that its summary describes, if any.
 
-    With `has_directions`, the file tells only whether each reference is earlier (-1) or later (1).
+    With `has_directions`, the file tells only whether each reference is earlier (-1) or later (1). A file that
+    `is_exact` keeps vectors that are finer than eighths of a pixel, so they can be compared but not followed.
     """
 
-    def __init__(self, request: Outside, settings: Settings, sequence: Sequence | None = None) -> None:
+    def __init__(
+        self, request: Outside, settings: Settings, sequence: Sequence | None = None, is_exact: bool = False
+    ) -> None:
         assert request.path is not None
         self.path, self._request, self._sequence = request.path, request, sequence
         self.format, self._summary = formats.format_of(self.path), summary_of(self.path)
@@ -46,7 +58,7 @@ class VectorFile:
         recorded = self._recorded_settings(self._summary)
         self._known = {*request.chosen, *recorded}
         self.settings = settings._replace(**recorded)
-        self._store = store = VectorStore(request)
+        self._store = store = VectorStore(request, is_exact)
         try:
             for chunk in self._chunks():
                 store.add(chunk)
@@ -73,6 +85,24 @@ class VectorFile:
         if self.has_directions:
             return [int(side * abs(offset)) for side in refs for offset in settings.offsets[: settings.refs]]
         return self._as_offsets(refs).tolist()  # type: ignore[no-any-return]
+
+    @property
+    def is_as_written(self) -> bool:
+        return not self._request.is_converted
+
+    @property
+    def is_beyond_doubt(self) -> bool:
+        """Whether one of our searches wrote it, and it is read so."""
+        settings = self._summary.get("settings")
+        return self.is_as_written and isinstance(settings, dict) and "outside" not in settings
+
+    @property
+    def has_sides(self) -> bool:
+        return bool(self._store.largest_side)
+
+    @property
+    def picture_size(self) -> tuple[int, int] | None:
+        return searched_size(self.input)
 
     def rows(self, frame: int) -> Table:
         """One frame's rows in raster order, in pixels."""
@@ -122,7 +152,7 @@ class VectorFile:
 
     def _chunks(self) -> Iterator[formats.Chunk]:
         if self.format == "table":
-            return formats.table_chunks(self.path, self._request.columns)
+            return formats.table_chunks(self.path, self._request.columns, self.warnings)
         if self._request.columns:
             raise InputError(f"{self.path} is no plain table, so it has no columns to name. Drop --vector-columns.")
         if self.format != "flo":
@@ -149,7 +179,7 @@ class VectorFile:
                 stored = stored | {"cost": searched.final_cost}
         for name in RECORDED_SETTINGS:
             with suppress(InputError, KeyError):
-                if name not in self._request.chosen and stored[name]:
+                if name not in self._request.chosen and stored[name] is not None and stored[name] is not False:
                     recorded[name] = OPTIONS[name].parse(stored[name])
         return recorded
 
@@ -168,7 +198,9 @@ class VectorFile:
                 self.warnings.append(
                     f"{self.path} has no summary.json beside it, so the {FILTERS[0]} filter is assumed. See --filter."
                 )
-        self.settings = self.settings._replace(precision=store.precision, **found)
+        # A search in eighths counts its bits in eighths, even where it happened to need none.
+        has_eighths = self.is_beyond_doubt and self._summary["settings"].get("precision") == 8
+        self.settings = self.settings._replace(precision=8 if has_eighths else store.precision, **found)
 
     def _as_offsets(self, refs: Any) -> Any:
         if self.columns & {"ref", "offset", "direction"}:
@@ -195,8 +227,10 @@ class VectorFile:
 
     def _doubts(self) -> Iterator[str]:
         store, block = self._store, self.settings.block
-        if store.rounded:
+        if store.rounded and self.format != "flo":  # Flow is never on a grid.
             yield f"{self.path}: {store.rounded} vectors are no multiples of 0.125 pixels, and have been rounded."
+        if self.is_beyond_doubt:
+            return
         if "x" in self.columns and store.corner == (block // 2, block // 2) and store.spacing == block // 2:
             yield (
                 f"{self.path}: the first block lies at {store.corner}. If x and y are centres, "

@@ -24,11 +24,12 @@ class VectorStore:
     """Rows may come in any order. They wait in a temporary file, so a long clip's need no memory.
 
     What needs the whole file or the settings is left as it was written: `columns` says what `x`, `y` and `ref` hold,
-    and `w` and `h` are 0 where there are none. The other members sum up the rows.
+    and `w` and `h` are 0 where there are none. The other members sum up the rows. Unless the store `is_exact`,
+    vectors are rounded to eighths of a pixel.
     """
 
-    def __init__(self, request: Outside) -> None:
-        self._request = request
+    def __init__(self, request: Outside, is_exact: bool) -> None:
+        self._request, self._is_exact = request, is_exact
         self._spool = tempfile.TemporaryFile()  # noqa: SIM115
         self._pieces: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
         self.columns: set[str] = set()
@@ -131,6 +132,9 @@ class VectorStore:
             f"Give two numbers of up to {MAX_SIDE} pixels, or leave both empty for a block without a vector.",
         )
         eighths = np.round((-8 if request.negate else 8) * vectors).astype(np.int64)
+        if self._is_exact:
+            table["dx"], table["dy"] = -vectors if request.negate else vectors
+            return
         self.rounded += int(np.any(abs(abs(eighths) - 8 * abs(vectors)) > 1e-3, axis=0).sum())
         self.precision = max(self.precision, 8 // math.gcd(8, int(np.gcd.reduce(eighths, axis=None))))
         table["dx"], table["dy"] = eighths / 8
