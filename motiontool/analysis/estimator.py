@@ -6,7 +6,7 @@ import copy
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
@@ -23,7 +23,7 @@ from motiontool.core.field import Field, Table
 from motiontool.core.frame import Frame
 from motiontool.core.plane import Plane
 from motiontool.core.scan import scan
-from motiontool.errors import InputError
+from motiontool.errors import InputError, warn
 from motiontool.search.spec import Spec
 from motiontool.subpel.interpolation import Interpolator
 
@@ -84,6 +84,7 @@ class Estimator:
         self.figures: dict[str, Any] = {}
         self.threads = threads
         self._stop = threading.Event()
+        self._has_told = False
         self._tracks: dict[int, Track] = {}
         self._interpolators: dict[Frame, Interpolator] = {}
         needs_planes = self.settings.margin > 0 or self.settings.precision > 1
@@ -94,6 +95,23 @@ class Estimator:
         self._scans_ahead = not (self.settings.partitions and is_independent and watched is None)
 
     def steps(self, frames: Iterable[Frame]) -> Iterator[Step]:
+        with suppress(GeneratorExit):
+            yield from self._steps(frames)
+        self._tell_refusals()
+
+    def estimate(self, current: Frame, references: Mapping[int, Frame]) -> Estimate:
+        """`references` maps offsets from the current frame to frames, the main one first."""
+        estimate = self._estimate(current, references, None)
+        self._tell_refusals()
+        return estimate
+
+    def _tell_refusals(self) -> None:
+        if not self._has_told:
+            for text in dict.fromkeys(text for track in self._tracks.values() for text in track.refusals):
+                self._has_told = True
+                warn(text)
+
+    def _steps(self, frames: Iterable[Frame]) -> Iterator[Step]:
         waiting = (Step(frame, references, None) for frame, references in with_neighbours(frames, self.offsets))
         # A clip of very few frames is better served by threads that share each one.
         head = list(islice(waiting, 3 if self.threads > 1 else 0))
@@ -139,10 +157,9 @@ class Estimator:
     def _searched(self, step: Step, ready: Ready | None = None) -> Step:
         if self.offsets[0] not in step.references:
             return step
-        return step._replace(estimate=self.estimate(step.frame, step.references, ready))
+        return step._replace(estimate=self._estimate(step.frame, step.references, ready))
 
-    def estimate(self, current: Frame, references: Mapping[int, Frame], ready: Ready | None = None) -> Estimate:
-        """`references` maps offsets from the current frame to frames, the main one first."""
+    def _estimate(self, current: Frame, references: Mapping[int, Frame], ready: Ready | None) -> Estimate:
         ready = ready or self._prepared(references)
         for offset in references.keys() - self._tracks.keys():
             self._tracks[offset] = Track(self.spec, offset)
@@ -203,3 +220,7 @@ class Estimator:
     @property
     def warnings(self) -> list[str]:
         return list(dict.fromkeys(text for track in self._tracks.values() for text in track.warnings))
+
+    @property
+    def is_compiled(self) -> bool:
+        return self.spec.entry.is_compiled and all(track.is_compiled for track in self._tracks.values())

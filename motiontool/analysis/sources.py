@@ -30,6 +30,9 @@ class FieldSource(Protocol):
     def warnings(self) -> list[str]: ...
 
     @property
+    def is_compiled(self) -> bool: ...
+
+    @property
     def figures(self) -> dict[str, Any]: ...
 
     def steps(self, frames: Iterable[Frame]) -> Iterator[Step]:

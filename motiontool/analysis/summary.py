@@ -62,7 +62,7 @@ class Summary:
                 "total_seconds": time.perf_counter() - self.started,
                 "simd": active_level(),
                 "search_seconds_spread": times[-1] - times[0] if other_times else None,
-                "compiled": self.spec.entry.is_compiled,
+                "compiled": self.source.is_compiled,
             },
             "psnr_y_zero_mean": self.zero_sum / self.zero_frames if self.zero_frames else None,
             "mv_bits": self.mv_bits / frames,

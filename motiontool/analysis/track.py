@@ -36,6 +36,7 @@ class Track:
         self.offset = offset
         self.settings = spec.settings._replace(distance=-offset)
         self.search = spec.entry.create(spec.parameters)
+        self._is_compiled = spec.entry.is_compiled
         self._truncates = spec.entry.truncates
         self._history: NDArray[np.void] | None = None
 
@@ -55,7 +56,17 @@ class Track:
     @property
     def warnings(self) -> list[str]:
         """What a plug-in has been warned of."""
-        return getattr(self.search, "warnings", [])
+        return [*getattr(self.search, "warnings", []), *self.refusals]
+
+    @property
+    def refusals(self) -> list[str]:
+        """What a plug-in has asked for in vain. Nobody has been told of these yet, since their counts still grow."""
+        return getattr(self.search, "refusals", [])
+
+    @property
+    def is_compiled(self) -> bool:
+        """A plug-in may have had to run as Python."""
+        return getattr(self.search, "is_compiled", self._is_compiled)
 
     def measure(self) -> None:
         """A model of the costs chooses vectors without learning what they really cost."""

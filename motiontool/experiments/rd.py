@@ -89,6 +89,7 @@ def _encode(sequence: Sequence, spec: Spec, folder: Path | None, keeps_streams: 
             "psnr": [total.mean for total in totals],
             **_work_of(encoder),
             "warnings": encoder.warnings + source.warnings,
+            "compiled": encoder.searcher is None or encoder.searcher.is_compiled,
             "stamp": stamp(started),
         }
         results.commit(summary)

@@ -38,7 +38,7 @@ def conditions_of(jobs: Sequence[Job]) -> Conditions:
         for earlier, later in pairwise(stamps)
     )
     processors = sorted({stamp["processor"] for stamp in stamps})
-    uncompiled = dict.fromkeys(job.spec.label for job in jobs if not job.spec.entry.is_compiled)
+    uncompiled = dict.fromkeys(job.spec.label for job in jobs if job.summary and not job.summary["compiled"])
     return Conditions(processors, side_by_side, list(uncompiled))
 
 

@@ -21,11 +21,15 @@ class Searcher:
     def __init__(self, spec: Spec) -> None:
         self._tracks = [Track(spec, offset) for offset in spec.settings.offsets]
         self.points = self.subpel_points = self.extra_points = self.seconds = 0.0
-        self.setup_seconds = 0.0  # For compiling a plug-in, which is no part of the search.
+        self.setup_seconds = 0.0  # For compiling and checking a plug-in, which is no part of the search.
 
     @property
     def warnings(self) -> list[str]:
         return list(dict.fromkeys(text for track in self._tracks for text in track.warnings))
+
+    @property
+    def is_compiled(self) -> bool:
+        return all(track.is_compiled for track in self._tracks)
 
     @contextmanager
     def searching(self, luma: Plane, index: int, references: Sequence[ReferencePicture]) -> Iterator[Searched]:
@@ -40,9 +44,7 @@ class Searcher:
                 search_blocks(track.search, pair, order, track.refiner)
                 track.measure()
         source = Searched(Decision([track.as_reference() for track in tracks]))
-        setup_seconds = sum(track.pair.setup_seconds for track in tracks)
-        self.setup_seconds += setup_seconds
-        self.seconds += time.perf_counter() - started - setup_seconds
+        self.seconds += time.perf_counter() - started
 
         yield source
 
@@ -52,4 +54,6 @@ class Searcher:
         self.points += source.compared / pixels
         self.subpel_points += source.fine_compared / pixels
         self.extra_points += sum(track.pair.extra for track in tracks) / pixels
-        self.seconds += source.seconds
+        setup_seconds = sum(track.pair.setup_seconds for track in tracks)
+        self.setup_seconds += setup_seconds
+        self.seconds += source.seconds - setup_seconds

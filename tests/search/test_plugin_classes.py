@@ -130,6 +130,7 @@ def every_member():
     return Everything
 
 
+@pytest.mark.filterwarnings("ignore:.*block.choose was ignored")
 @pytest.mark.parametrize("depth", [8, 10])
 def test_machine_code_equals_python_on_every_member(depth):
     clip = [y[:61, :77] if depth == 8 else y[:61, :77].astype(np.uint16) * 4 for y in lumas(DEMO, frames=3)]

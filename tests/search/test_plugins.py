@@ -34,6 +34,7 @@ def test_a_plugin_is_counted_like_the_compiled_search():
     assert np.array_equal(mine, built_in)
 
 
+@pytest.mark.filterwarnings("ignore:.*block.choose was ignored")
 def test_no_argument_takes_a_block_out_of_bounds():
     kept = []
 

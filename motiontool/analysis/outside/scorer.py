@@ -31,6 +31,8 @@ class Scorer:
     With `as_stored`, such a frame has no estimate, a file's own costs are kept, and all its frames must be read.
     """
 
+    is_compiled = True
+
     def __init__(self, spec: Spec, supply: Supply, sequence: Sequence, as_stored: bool = False) -> None:
         self._supply, self._sequence, self._as_stored = supply, sequence, as_stored
         self.settings, self.spec = supply.settings, spec._replace(settings=supply.settings)

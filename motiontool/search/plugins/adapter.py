@@ -15,8 +15,11 @@ import numpy as np
 
 from motiontool.core.pair import Pair
 from motiontool.core.parameter import Value
-from motiontool.errors import PluginError, missing_extra, plugin_error, warn
-from motiontool.search.plugins.block import Block, Runner
+from motiontool.errors import PluginError, plugin_error, warn
+from motiontool.search.plugins.block import Block
+from motiontool.search.plugins.cross_check import first_difference
+from motiontool.search.plugins.machine_code import NotCompilableError, machine_code
+from motiontool.search.plugins.runner import Runner
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -24,13 +27,19 @@ if TYPE_CHECKING:
     from motiontool.search.plugins.compiler import Compiled
 
 RETURNED_VECTOR = "the search returns a vector, which nothing reads. Probe it, or call block.choose(dx, dy)"
+OUT_OF_RANGE = (
+    "a number here does not fit its type, so machine code would not give Python's result. Convert samples with int(), "
+    "and keep whole numbers within 64 bits and the indices of flat from 0. An unknown block costs 2**60"
+)
 
 
 class Plugin(Runner):
     """The first release let plain functions get away with some mistakes, so for those they are warnings."""
 
     def __init__(self, code: Callable[..., Any], parameters: dict[str, Value], is_compiled: bool) -> None:
-        self._is_class, self._is_compiled = isinstance(code, type), is_compiled
+        self._is_class = isinstance(code, type)
+        self._is_strict = self._is_class or is_compiled
+        self.is_compiled = is_compiled
         self._function: Any = getattr(code, "search") if self._is_class else code  # noqa: B009
         self._compiled: Compiled | None = None
         self._told: set[tuple[str, int]] = set()
@@ -51,7 +60,7 @@ class Plugin(Runner):
         with self._blaming():
             order = self._owner.prepare(pair) if self._is_class and hasattr(self._owner, "prepare") else None
             order = list(order) if isinstance(order, Iterator) else order
-        if self._is_compiled:
+        if self.is_compiled:
             self._compile(pair)
         return None if order is None else self._checked_order(order, pair.rows * pair.cols)
 
@@ -65,15 +74,39 @@ class Plugin(Runner):
         if result is not None and (isinstance(result, tuple | list) or np.ndim(result)):
             self.report(RETURNED_VECTOR, *place_of(self._function, "RETURN"))
 
+    def cross_check(self, block: Block, pair: Pair) -> None:
+        assert self._compiled
+        started = time.perf_counter()
+        if difference := first_difference(self, self._compiled, lambda: self.run(block)):
+            text = f"the compiled search and Python differ in frame {pair.frame}, at ({block.x}, {block.y}): "
+            self.report(f"{text}{difference.text}. Or drop compiled=True", *difference.place)
+        pair.setup_seconds += time.perf_counter() - started
+
     def explain_failure(self, block: Block) -> None:
         assert self._compiled
         self._compiled.store_state()
-        self.run(block)
+        self.listen(None)
+        with np.errstate(over="ignore"):
+            self.run(block)
+        if self.stopped_at:
+            number, line = self.stopped_at
+            code = self._compiled.reach.functions[number].__code__
+            self.report(OUT_OF_RANGE, code.co_filename, code.co_firstlineno + line)
         text = "the compiled search failed where Python does not. Look for an index or a number out of range"
         self.report(text, *place_of(self._function))
 
+    @property
+    def refusals(self) -> list[str]:
+        """What the search has asked for so far, and not got."""
+        facts = {
+            "block.choose was ignored {} times, since its vector lay outside the window": self.refused_choices,
+            "{} blocks kept the window's centre, since all their probes lay outside it": self.blocks_without_probe,
+        }
+        remedy = "Give a larger --range or --border extend, or ask block.allows first"
+        return [f"{place_of(self._function)[0]}: {fact.format(n)}. {remedy}." for fact, n in facts.items() if n]
+
     def finish(self, pair: Pair) -> None:
-        if not (self.has_probed or self.warnings):
+        if not (self.has_probed or self._told or self.refusals):
             text = "the search never probes, so every vector is zero. Start with block.probe(0, 0)"
             self.report(text, *place_of(self._function))
         for name, value in list(pair.diagnostics.items()):
@@ -89,7 +122,7 @@ class Plugin(Runner):
             pair.diagnostics[name] = copy if copy.ndim else copy.item()
 
     def report(self, text: str, file: str, line: int, is_forgivable: bool = True) -> None:
-        if self._is_class or self._is_compiled or not is_forgivable:
+        if self._is_strict or not is_forgivable:
             raise PluginError(f"{file}, line {line}: {text}.")
         if (file, line) not in self._told:
             self._told.add((file, line))
@@ -112,11 +145,18 @@ class Plugin(Runner):
     def _compile(self, pair: Pair) -> None:
         started = time.perf_counter()
         try:
-            from motiontool.search.plugins.compiler import compile_search
-        except ImportError:
-            raise missing_extra("compiled=True", "Numba", "compiled") from None
-        self._compiled = compile_search(self._function, self._owner, self._is_class, pair.current.dtype, self._compiled)
-        self.use(self._compiled.address, self._compiled.state.view(np.uint8))
+            self._compiled = machine_code(
+                self._function, self._owner, self._is_class, pair.current.dtype, self._compiled
+            )
+            self.use(self._compiled.address, self._compiled.state.view(np.uint8))
+        except NotCompilableError as cause:
+            self.is_compiled = False
+            self._compiled = None
+            self.use(0, np.zeros(1, np.uint8))
+            self.warnings.append(
+                f"{place_of(self._function)[0]} runs as Python, so its time is not comparable: {cause}."
+            )
+            warn(self.warnings[-1])
         pair.setup_seconds += time.perf_counter() - started
 
     @contextmanager

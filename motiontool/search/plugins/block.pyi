@@ -5,8 +5,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from motiontool.core.scan import Search
-
 ADDRESSES: dict[str, int]
 VECTOR_BIAS: int
 Operation: type[IntEnum]
@@ -54,7 +52,3 @@ class Block:
     def has_previous(self, right: int, down: int) -> bool: ...
     def previous(self, right: int, down: int) -> tuple[int, int]: ...
     def previous_cost(self, right: int, down: int) -> int: ...
-
-class Runner(Search):
-    has_probed: bool
-    def use(self, address: int, state: NDArray[np.uint8]) -> None: ...

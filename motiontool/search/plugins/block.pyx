@@ -4,8 +4,7 @@
 cimport cython
 from cpython.object cimport PyObject, PyTypeObject
 from libc.math cimport fabs, trunc
-from libc.stdint cimport int64_t, uint8_t
-from libc.string cimport memcpy
+from libc.stdint cimport int64_t
 
 import sys
 
@@ -14,7 +13,6 @@ from motiontool.core.block cimport Block as Evaluator
 from motiontool.core.kernels cimport mt_candidate
 from motiontool.core.plane cimport address
 from motiontool.core.pyramid cimport Pyramid
-from motiontool.core.scan cimport Search
 from motiontool.subpel.interpolation cimport Interpolator
 
 cdef extern from "Python.h":
@@ -28,21 +26,9 @@ cdef extern from "Python.h":
     int METH_FASTCALL, METH_KEYWORDS
     object PyDescr_NewMethod(PyTypeObject *owner, PyMethodDef *method)
 
-cpdef enum Operation:
-    PROBE, PROBE_NEAREST, PROBE_AREA, CHOOSE, NARROW, PROBE_SUBSAMPLED, PROBE_LEVEL, BEST_ON_LEVEL
-    ALLOWS, BEST_IS, HAS_NEIGHBOUR, NEIGHBOUR, NEIGHBOUR_COST, HAS_PREVIOUS, PREVIOUS, PREVIOUS_COST, PREDICTOR
-    PARENT, PARENT_COST
-    THRESHOLD, COUNT, PROBE_FRACTION, BEST_FRACTION
-    COL, ROW, X, Y, WIDTH, HEIGHT, SEARCH_RANGE, MIN_DX, MAX_DX, MIN_DY, MAX_DY, PRECISION, IS_PARTITION
-    VALUES_COMPARED, SAMPLES_ADDRESS, SAMPLES_STRIDE
-
-cdef enum Mistake:
-    NONE, FRACTIONAL, OFF_GRID, AFTER_FRACTIONS, NO_SUCH_LEVEL
-
 cdef enum:
     FAR = 1 << 28
     TOP_LEVEL = 6
-    MEMORY = 512  # More fractional positions than lie within a pixel of the winner.
 
 MISTAKES = {
     FRACTIONAL: "{name} takes whole numbers, but got {values}. Round them, or use probe_fraction",
@@ -51,30 +37,10 @@ MISTAKES = {
     NO_SUCH_LEVEL: "{name} got {values}, but the pyramid has the levels 1 to 6",
 }
 
-# What machine code gets as its block. It reads the best candidate directly, since searches ask for that most often.
-cdef struct Handle:
-    void *user
-    int *dx
-    int *dy
-    int64_t *cost
-
-ctypedef int (*Native)(void *state, Handle *block) noexcept nogil
-
 
 @cython.final
 cdef class Block:
     """One block under search. It owns the window, the border rule, the cost, ties, repeats and the point count."""
-
-    cdef Evaluator block
-    cdef object report
-    cdef Pyramid pyramid
-    cdef int levels
-    cdef double pyramid_work
-    cdef Interpolator interpolator
-    cdef readonly int col, row, x, y, width, height, search_range, min_dx, max_dx, min_dy, max_dy, precision
-    cdef int fractions
-    cdef Mistake mistake
-    cdef mt_candidate memory[MEMORY]
 
     def __cinit__(self, Evaluator block not None, report):
         self.block, self.report = block, report
@@ -82,13 +48,6 @@ cdef class Block:
 
     def __repr__(self):
         return repr(self.block)
-
-    cdef inline void look(self) noexcept nogil:
-        """Takes over the block's place and window."""
-        self.col, self.row, self.x, self.y = self.block.col, self.block.row, self.block.x, self.block.y
-        self.width, self.height, self.search_range = self.block.width, self.block.height, self.block.search_range
-        self.min_dx, self.max_dx = self.block.min_dx, self.block.max_dx
-        self.min_dy, self.max_dy = self.block.min_dy, self.block.max_dy
 
     cdef int64_t call(self, Operation operation, double a=0, double b=0, double c=0, double d=0) except? -1:
         result = operate(<void *>self, operation, a, b, c, d)
@@ -264,6 +223,9 @@ cdef inline int whole(Block user, double value) noexcept nogil:
 
 
 cdef int64_t operate(void *user, int operation, double a, double b, double c, double d) noexcept nogil:
+    if (<Block>user).listener is not None and (operation < ALLOWS or operation in (COUNT, PROBE_FRACTION)):
+        with gil:
+            (<Block>user).listener(Operation(operation).name.lower(), a, b, trunc(c) if operation == CHOOSE else c, d)
     if operation >= THRESHOLD:
         return inspect(<Block>user, (<Block>user).block, operation, a, b)
     if operation < ALLOWS and (<Block>user).fractions:
@@ -274,21 +236,30 @@ cdef int64_t operate(void *user, int operation, double a, double b, double c, do
 
 cdef int64_t probe_whole(void *user, int64_t dx, int64_t dy) noexcept nogil:
     """A shorter way for the commonest call."""
-    if (<Block>user).fractions or <int>dx != dx or <int>dy != dy:
+    if (<Block>user).fractions or <int>dx != dx or <int>dy != dy or (<Block>user).listener is not None:
         return operate(user, PROBE, dx, dy, 0, 0)
-    return (<Block>user).block.probe(<int>dx, <int>dy)
+    return probe_within(<Block>user, <int>dx, <int>dy)
+
+
+cdef inline int64_t probe_within(Block user, int dx, int dy) noexcept nogil:
+    if user.block.allows(dx, dy):
+        return user.block.probe(dx, dy)
+    user.refusals.has_missed_window = True
+    return UNREACHABLE
 
 
 cdef inline int64_t act(Block user, Evaluator block, int operation, int a, int b, double c, double d) noexcept nogil:
     if operation == PROBE:
-        return block.probe(a, b)
+        return probe_within(user, a, b)
     elif operation == BEST_IS:
         return block.best_is(a, b)
     elif operation == PROBE_NEAREST:
         return block.probe_nearest(a, b)
     elif operation == PROBE_AREA:
+        user.refusals.has_missed_window |= not block.allows(a, b)
         block.probe_area(a, b, whole(user, c), whole(user, d))
     elif operation == CHOOSE:
+        user.refusals.choices += not block.allows(a, b)
         block.choose(a, b, <int64_t>c if fabs(c) < UNREACHABLE else UNREACHABLE)
     elif operation == NARROW:
         block.narrow(a, b, whole(user, c), whole(user, d))
@@ -398,47 +369,6 @@ cdef int64_t probe_fraction(Block user, Evaluator block, double fine_dx, double 
     user.memory[user.fractions % MEMORY] = mt_candidate(dx, dy, cost)
     user.fractions += 1
     return cost
-
-
-cdef class Runner(Search):
-    """Calls a user's search for each block: its machine code if it has some, and else `self.run(block)`.
-
-    Where the machine code fails, the block is searched again in Python, which can tell the cause and the line.
-    """
-
-    cdef Block user
-    cdef Native native
-    cdef uint8_t[::1] state, state_before
-    cdef readonly bint has_probed
-
-    def use(self, size_t address, uint8_t[::1] state not None):
-        self.native, self.state, self.state_before = <Native>address, state, state.copy()
-
-    cdef void search(self, Evaluator block) noexcept nogil:
-        cdef bint has_failed = False
-        cdef Handle handle
-        if self.failure is not None:
-            return
-        if self.user is None or self.user.block is not block:
-            with gil:
-                self.user = Block(block, self.report)
-        self.user.fractions = 0
-        if self.native != NULL:
-            handle = Handle(<void *>self.user, &block.dx, &block.dy, &block.cost)
-            memcpy(&self.state_before[0], &self.state[0], self.state.shape[0])
-            has_failed = self.native(&self.state[0], &handle) or self.user.mistake
-        if has_failed:
-            memcpy(&self.state[0], &self.state_before[0], self.state.shape[0])
-            self.user.fractions, self.user.mistake = 0, NONE
-            block.restart()
-        if has_failed or self.native == NULL:
-            with gil:
-                try:
-                    self.user.look()
-                    (self.explain_failure if has_failed else self.run)(self.user)
-                except BaseException as error:
-                    self.failure = error  # Compiled callers cannot pass it up.
-        self.has_probed |= block.visited > 0
 
 
 ADDRESSES = {"motiontool_operate": <size_t>&operate, "motiontool_probe": <size_t>&probe_whole}

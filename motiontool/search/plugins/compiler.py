@@ -5,12 +5,14 @@ from __future__ import annotations
 import hashlib
 import inspect
 import os
+import random
 import re
 import sys
 import traceback
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
+from enum import Enum
 from pathlib import Path
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
@@ -21,10 +23,12 @@ from numba import types
 from numba.core import ir
 from numba.core.errors import NumbaWarning
 from numba.extending import overload_method
+from numba.np.ufunc.dufunc import DUFunc
 
 from motiontool.errors import PluginError
-from motiontool.search.plugins import block
+from motiontool.search.plugins import block, runner
 from motiontool.search.plugins.adapter import place_of
+from motiontool.search.plugins.machine_code import NotCompilableError
 from motiontool.search.plugins.native_block import BlockType, pointer_as
 from motiontool.search.plugins.native_passes import OURS, Compiler
 from motiontool.search.plugins.native_state import Layout, state_type
@@ -69,6 +73,8 @@ def compile_search(
     if not isinstance(function, FunctionType):
         raise PluginError(f"{function!r} cannot be compiled. Give compiled=True a plain function or a class.")
     compiled = Compiled(function, owner, earlier)
+    if compiled.reach.draws_random_numbers:
+        raise NotCompilableError("machine code would draw other random numbers than Python. Draw them in prepare")
     key = hashlib.sha256(
         repr([_versions(), compiled.reach.facts, compiled.layout.shape(), dtype.name]).encode()
     ).hexdigest()[:24]
@@ -96,6 +102,7 @@ class Reach:
         self.functions: list[FunctionType] = []
         self.names = set(inspect.signature(search).parameters)
         self.facts: list[Any] = []
+        self.draws_random_numbers = False
         self.add_all(iter([search]))
 
     def add_all(self, functions: Iterator[FunctionType]) -> bool:
@@ -110,25 +117,35 @@ class Reach:
                 self.functions.append(function)
                 self.names |= (names := _names(function.__code__))
                 outer = [(name, self._fact(item, names)) for name, item in _outer_values(function).items()]
-                return [self._fact(function.__code__, names), self._fact(function.__defaults__, names), outer]
+                defaults = function.__defaults__, sorted((function.__kwdefaults__ or {}).items())
+                return [self._fact(function.__code__, names), self._fact(defaults, names), outer]
             return self.functions.index(function)
         if isinstance(value, CodeType):
             return [
                 value.co_code,
+                value.co_linetable,
+                value.co_exceptiontable,
                 value.co_names,
                 value.co_varnames,
                 value.co_freevars,
                 self._fact(value.co_consts, names),
             ]
         if isinstance(value, tuple | list):
-            return [self._fact(item, names) for item in value]
+            return [getattr(value, "_fields", ()), *(self._fact(item, names) for item in value)]
+        if isinstance(value, type) and issubclass(value, Enum):
+            return [(name, self._fact(member.value, names)) for name, member in value.__members__.items()]
+        if isinstance(value, type) and issubclass(value, tuple):
+            return [getattr(value, "_fields", ()), self._fact(value.__new__.__defaults__, names)]
         if isinstance(value, np.ndarray):
             return [value.dtype.str, value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
         if _is_users_module(value):
             return [
                 (name, self._fact(vars(value)[name], names - {name})) for name in sorted(names & vars(value).keys())
             ]
-        return re.sub("0x[0-9a-f]+", "", repr(value))
+        self.draws_random_numbers |= _is_random(value, names)
+        if _hides_code(value):
+            return os.urandom(8)  # So that no cached code is taken.
+        return repr(value) if isinstance(value, str | bytes) else re.sub("0x[0-9a-f]+", "", repr(value))
 
 
 class _Build:
@@ -136,6 +153,7 @@ class _Build:
 
     def __init__(self, compiled: Compiled, key: str) -> None:
         self.layout, self.key = compiled.layout, key
+        self.functions = compiled.reach.functions
         self.compiled: dict[FunctionType, Any] = {}
 
     def entry(self, search: FunctionType, is_method: bool, sample: Any) -> Any:
@@ -158,7 +176,10 @@ class _Build:
     def _copy(self, function: FunctionType, layout: Layout | None) -> FunctionType:
         code = function.__code__
         cells = tuple(CellType() for _ in code.co_freevars)
-        copy: Any = FunctionType(code, {"__name__": __name__}, code.co_name, function.__defaults__, cells)
+        # Numba's own int leaves a sample unsigned.
+        scope = {"__name__": __name__, "int": np.int64}
+        copy: Any = FunctionType(code, scope, code.co_name, function.__defaults__, cells)
+        copy.number = self.functions.index(function)
         # Symbols of cached code from other processes must never clash.
         copy.__qualname__ = f"{function.__qualname__}_{self.key}_{len(self.compiled)}"
         copy.__kwdefaults__, copy.empty_paths = function.__kwdefaults__, layout.empty_paths() if layout else ()
@@ -209,6 +230,17 @@ def _users_function(value: Any) -> FunctionType | None:
     return function if isinstance(function, FunctionType) and not _is_library(function.__module__) else None
 
 
+def _is_random(value: Any, names: set[str]) -> bool:
+    if isinstance(value, ModuleType):
+        return value.__name__ in ("random", "numpy.random") or (value is np and "random" in names)
+    return isinstance(getattr(value, "__self__", None), random.Random | np.random.RandomState)
+
+
+def _hides_code(value: Any) -> bool:
+    """As a user's jitclass and vectorized function do."""
+    return hasattr(value, "class_type") or isinstance(value, DUFunc)
+
+
 def _is_users_module(value: Any) -> bool:
     return isinstance(value, ModuleType) and not _is_library(value.__name__)
 
@@ -221,7 +253,7 @@ def _is_library(module: str | None) -> bool:
 
 def _versions() -> list[Any]:
     """Of Numba, NumPy and Python, and of this folder's files, which stand for the interface of the machine code."""
-    files = [*sorted(Path(__file__).parent.glob("*.py")), Path(block.__file__)]
+    files = [*sorted(Path(__file__).parent.glob("*.py")), Path(block.__file__), Path(runner.__file__)]
     return [
         numba.__version__,
         np.__version__,

@@ -29,13 +29,31 @@ class Member(NamedTuple):
     slot: int
 
 
+class Kept(NamedTuple):
+    """A member as it was: the object itself, and for an array a copy of its values."""
+
+    owner: Any
+    name: str
+    value: Any
+    content: Any
+
+    def present_content(self) -> Any:
+        return self.value if isinstance(self.value, np.ndarray) else getattr(self.owner, self.name)
+
+    def restore(self) -> None:
+        if isinstance(self.value, np.ndarray):
+            self.value[...] = self.content
+        elif getattr(self.owner, self.name) is not self.value:
+            setattr(self.owner, self.name, self.value)
+
+
 class Layout:
     """Where the members of an object lie. Only those that the code names are taken."""
 
     def __init__(self, owner: Any, names: Collection[str], slots: list[int], nesting: int = 0) -> None:
         self.owner, self.members = owner, dict[str, Member]()
         self.methods, self.unusable = dict[str, FunctionType](), dict[str, str]()
-        self.arrays: list[NDArray[Any]] = []
+        self.arrays: dict[str, NDArray[Any]] = {}
         for name in sorted(names):
             if isinstance(method := inspect.getattr_static(type(owner), name, None), FunctionType):
                 self.methods[name] = method
@@ -47,7 +65,8 @@ class Layout:
         if (kind := _kind_of(value)) is not None:
             self.members[name] = Member(kind, start)
             slots += _packed(value)
-            self.arrays += [value] * isinstance(value, np.ndarray)
+            if isinstance(value, np.ndarray):
+                self.arrays[name] = value
         elif nesting < MAX_NESTING and _is_record(value):
             self.members[name] = Member(Layout(value, names, slots, nesting + 1), start)
         else:
@@ -60,6 +79,18 @@ class Layout:
                 kind.store(state, before)
             elif not np.array_equal(state[slot : slot + _width(kind)], before[slot : slot + _width(kind)]):
                 setattr(self.owner, name, _unpacked(kind, iter(state[slot:])))
+
+    def snapshot(self) -> list[Kept]:
+        """Of every member that a search could change."""
+        members = []
+        for name, (kind, _) in self.members.items():
+            if isinstance(kind, Layout):
+                members += kind.snapshot()
+            elif name not in self.arrays:
+                members.append(Kept(self.owner, name, value := getattr(self.owner, name), value))
+            elif (array := self.arrays[name]).flags.writeable:
+                members.append(Kept(self.owner, name, array, array.copy()))
+        return members
 
     def shape(self) -> list[Any]:
         """All that the machine code depends on."""
