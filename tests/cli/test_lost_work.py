@@ -188,7 +188,8 @@ def test_a_name_that_is_not_utf8_gets_its_results_and_report(clip):
     run("compare", latin, "-a", "ds", "-o", OUT)
     assert rows_of(OUT / "results.csv")[0]["sequence"] == "caf\\udce9"
     assert (OUT / "report.html").exists()
-    run("check", OUT, OUT)
+    run("compare", latin, "-a", "ds", "-r", 0, "-o", "worse", "--write", "none")
+    assert "FAIL caf\\udce9, ds: frame 1: PSNR fell" in run("check", OUT, "worse", code=1).stdout
 
 
 @pytest.mark.parametrize(("command", "table"), [("compare", "results.csv"), ("rd", "rd.csv")])

@@ -156,7 +156,11 @@ def test_a_comparison_holds_the_encoders_search():
     )
     assert stream["points_per_block"] == stream["points_percent"] == stream["search_seconds"] == ""
     assert ">stream<" in Path("out/report.html").read_text()
-    run("check", "out", "out", "--exact")
+    run("compare", "a.mp4", "-a", "fs:precision=4,stream", "-o", "again", "--write", "none")
+    run("check", "out", "again", "--exact")
+    x264("a.mp4", f"{ONE_REFERENCE}:subme=0")
+    run("compare", "a.mp4", "-a", "fs:precision=4,stream", "-o", "other", "--write", "none")
+    assert "stream: frame 1: the vectors differ" in run("check", "out", "other", "--exact", code=1).stdout
 
 
 def test_what_holds_no_vectors_is_refused_by_name():
