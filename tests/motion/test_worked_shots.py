@@ -82,3 +82,23 @@ def test_the_curves_of_the_report():
     expected = [[1, 2], [-4, -1], [10, 20], [3, 5], [10, 30], [1, 2]]
     np.testing.assert_allclose(drawn, [[*pair, np.nan] for pair in expected])
     assert curves.plots[0].data.marks == [0.3]
+
+
+def test_a_single_jolt_is_not_fast():
+    # It is 0.75 widths a second, which the smoothing over three frames cuts to 0.27.
+    assert shots_of(rows_of_shot(*[{"pan_x": 1.0}] * 30, {"pan_x": 15.0}))[0].camera == "pans right"
+
+
+@pytest.mark.parametrize(("pan", "pairs", "words"), [(0.6, 2, "pans right"), (0.4, 3, "still"), (0.4, 5, "pans right")])
+def test_a_short_shot_needs_twice_the_least_speed(pan, pairs, words):
+    assert shots_of(rows_of_shot(*[{"pan_x": pan}] * pairs))[0].camera == words
+
+
+def test_the_curves_of_a_long_clip_are_means():
+    rows = rows_of_shot(*({"pan_x": float(frame)} for frame in range(1, 2000)), first=50)
+    digest = Digest(SimpleNamespace(colour_range="FULL"))
+    for row in rows:
+        digest.add(Moment(Frame(np.zeros((16, 16), np.uint8)), row, None))
+    pans = digest.means()[1]
+    assert (len(pans), pans[1], pans[-1]) == (1000, 2.5, 1998.5)
+    assert description_sections("a", shots_of(rows), digest)[0].text == "a has 1 shot in 200.00 seconds."

@@ -1,21 +1,24 @@
 """Each figure and verdict of a report, on numbers that are small enough to work out by hand."""
 
 import math
+import re
 from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from helpers import save
+from helpers import pan_clip, run, save
 from motiontool.experiments.compare import Result, means_of
 from motiontool.experiments.curves import RateCurves
 from motiontool.reports.comparison import comparison_sections
 from motiontool.reports.content import Point, pareto_front
 from motiontool.reports.latex import latex
+from motiontool.reports.markup import plain
 from motiontool.reports.rate_distortion import rd_sections
 from motiontool.reports.rd_tables import gaps, lead_table, paper_table, points_table
 from motiontool.reports.tables import comparison_table, paper_comparison
+from motiontool.reports.text_table import TextTable, figure
 from motiontool.search.spec import parse_spec
 
 # For each search: its rates as a multiple of the anchor's, its whole-pixel points, and its seconds.
@@ -162,3 +165,41 @@ def test_the_best_figures_of_a_comparison_are_bold():
     table = paper_comparison([good._replace(extra_points_per_block=2), cheap])
     winners = [[name for name in table.searches if measure.is_best("a", name)] for measure in table.measures]
     assert winners == [["fs"], ["fs"], ["ds"], ["ds"], ["ds"], ["ds"]]
+
+
+def test_the_anchor_shows_only_its_psnr_and_each_clip_its_own_rows():
+    curves = curves_of("ab", bitrate=200)
+    assert lead_table(curves).rows[0] == ["a", "fs", *[""] * 6, "33.000"]
+    assert {row[0] for row in rd_sections(curves)[2].tables[0].rows} == {"b"}
+
+
+def test_a_column_or_a_note_that_one_search_needs_is_there():
+    special = result("a", "mine", 30, 10, extra_points_per_block=2, psnr_y_interpolated=25, compiled=0)
+    table = comparison_table([result("a", "fs", 31, 200), special])
+    assert {"Extra points", "Interpolated, dB"} <= set(table.header)
+    assert "Not compiled" in table.note
+
+
+def test_plain_text_lines_up_and_has_no_negative_zero():
+    table = TextTable(["Search", "dB"], [["fs", figure(-0.001, 2)], ["a longer one", figure(12.5, 2)]], 1)
+    assert plain(table).splitlines() == ["Search           dB", "fs             0.00", "a longer one  12.50"]
+
+
+def test_a_long_clip_is_plotted_at_every_second_frame():
+    job = compare_job("fs", *(f"{frame},30,1,0" for frame in range(1, 1501)))
+    _, clip = comparison_sections([job], [result("a", "fs", 30, 1, frames=1500), result("a", "ds", 30, 1, frames=900)])
+    assert clip.plots[0].data.curves[0].x[:2].tolist() == [2, 4]
+
+
+@pytest.mark.slow
+def test_a_report_tells_shared_settings_from_a_searchs_own():
+    pan_clip()
+    run("compare", "s.y4m", "-a", "ds,ds:range=3", "-b", 8, "-o", "out", "--write", "report")
+    page = Path("out/report.html").read_text()
+    shared = re.search("All searches ran with ([^<]*)", page)[1]
+    assert ("block=8" in shared, "range" in shared, ">range=3<" in page, ">range=7<" in page) == (
+        True,
+        False,
+        True,
+        True,
+    )
