@@ -119,10 +119,11 @@ def test_the_largest_side_is_the_block_and_the_nearest_reference_the_distance():
     assert (settings["block"], settings["distance"]) == (32, -2)
 
 
-def test_a_unit_that_one_row_lacks_is_refused():
+@pytest.mark.parametrize(("cell", "cause"), [("", "the unit is nan"), ("#REF!", "unit is not a number")])
+def test_a_unit_that_one_row_lacks_is_refused(cell, cause):
     pan_clip()
-    log = vectors("a.csv", ["1,0,0,4,0,4", "1,16,0,4,0,"], "frame,x,y,dx,dy,unit")
-    assert "line 3: the unit is nan" in refusal("estimate", "s.y4m", "--vectors", log)
+    log = vectors("a.csv", ["1,0,0,4,0,4", f"1,16,0,4,0,{cell}"], "frame,x,y,dx,dy,unit")
+    assert f"line 3: {cause}" in refusal("estimate", "s.y4m", "--vectors", log)
 
 
 def test_one_unknown_component_makes_a_pixels_flow_unknown():

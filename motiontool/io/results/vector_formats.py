@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -53,7 +53,7 @@ def table_chunks(path: Path, mapping: str | None, warnings: list[str]) -> Iterat
         notes = None
         for chunk in _chunks(["line", *reader.found], _table_rows(reader)):
             if notes is None:
-                notes = [ours for ours in reader.guessed if _holds_notes(chunk[ours])]
+                notes = [ours for ours in reader.guessed if _holds_notes(chunk[ours], reader.found)]
                 warnings += [
                     f"{path}: the column {reader.found[ours].name} does not hold numbers, so it is ignored."
                     for ours in notes
@@ -65,8 +65,10 @@ def table_chunks(path: Path, mapping: str | None, warnings: list[str]) -> Iterat
             yield columns | {"line": chunk["line"]}
 
 
-def _holds_notes(cells: NDArray[Any]) -> bool:
-    return bool((cells == TEXT).any() or np.isnan(cells).all())
+def _holds_notes(cells: NDArray[Any], columns: Collection[str]) -> bool:
+    """Text among numbers is more likely a damaged cell, except in a table that we wrote."""
+    is_ours = all(name in columns for name in ROW.names or ())
+    return bool(not np.isfinite(cells).any() or (is_ours and (cells == TEXT).any()))
 
 
 def _table_rows(reader: VectorColumns) -> Iterator[list[float]]:
