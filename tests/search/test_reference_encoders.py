@@ -87,6 +87,7 @@ def test_the_encoder_and_the_trace_take_such_a_window():
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*kept the window.s centre")
 def test_a_plugin_keeps_a_name_and_a_parameter_that_came_later():
     @motiontool.register_search("trmf")
     def mine(block, centre=1):
