@@ -37,3 +37,4 @@ def test_a_panel_of_large_views_is_drawn(width, zoom):
     run("render", clip, "--view", "panel", "--zoom", zoom, "-o", "panel.png")
     with Image.open("panel.png") as picture:
         assert picture.width >= 2 * zoom * width
+    assert "or write PNG" in refusal("render", clip, "--view", "panel", "--zoom", zoom, "-o", "panel.mp4")

@@ -12,7 +12,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from motiontool.core.frame import Frame
+from motiontool.core.frame import MAX_SIDE, Frame
 from motiontool.core.plane import Plane
 from motiontool.errors import InputError
 from motiontool.io.atomic import output_file
@@ -62,6 +62,8 @@ def picture_writer(path: Path, info: ClipInfo, inputs: Collection[Path]) -> Iter
 
 
 def _frame_of(picture: NDArray[np.uint8], is_subsampled: bool) -> Frame:
+    if is_subsampled and max(picture.shape) > MAX_SIDE:
+        raise InputError(f"The picture has a side of over {MAX_SIDE} pixels. Give a smaller --zoom, or write PNG.")
     if is_subsampled:
         picture = np.pad(picture, ((0, len(picture) % 2), (0, picture.shape[1] % 2), (0, 0)), "edge")
     y, u, v = from_rgb(list(picture.transpose(2, 0, 1)), 8, full_range=False)
