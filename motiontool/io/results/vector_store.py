@@ -131,10 +131,10 @@ class VectorStore:
             lambda i: f"the vector is ({written[0, i]:g}, {written[1, i]:g})",
             f"Give two numbers of up to {MAX_SIDE} pixels, or leave both empty for a block without a vector.",
         )
-        eighths = np.round((-8 if request.negate else 8) * vectors).astype(np.int64)
         if self._is_exact:
             table["dx"], table["dy"] = -vectors if request.negate else vectors
             return
+        eighths = np.round((-8 if request.negate else 8) * vectors).astype(np.int64)
         self.rounded += int(np.any(abs(abs(eighths) - 8 * abs(vectors)) > 1e-3, axis=0).sum())
         self.precision = max(self.precision, 8 // math.gcd(8, int(np.gcd.reduce(eighths, axis=None))))
         table["dx"], table["dy"] = eighths / 8
