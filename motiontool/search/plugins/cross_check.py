@@ -58,7 +58,7 @@ def first_difference(runner: Runner, compiled: Compiled, run_python: Callable[[]
     if python_calls is None:
         return None
 
-    difference = _in_calls(python_calls, native_calls, compiled)
+    difference = _in_calls(python_calls, native_calls, _start_of(compiled))
     for kept in python_state:
         if not (difference or _are_alike(kept.content, kept.present_content())):
             difference = Difference(f"they give self.{kept.name} different values", _last_use(kept.name, compiled))
@@ -82,9 +82,8 @@ def _calls_of(runner: Runner, run: Callable[[], object]) -> list[Call]:
     return calls
 
 
-def _in_calls(python_calls: list[Call], native_calls: list[Call], compiled: Compiled) -> Difference | None:
-    code = compiled.reach.functions[0].__code__
-    place = code.co_filename, code.co_firstlineno
+def _in_calls(python_calls: list[Call], native_calls: list[Call], start: Place) -> Difference | None:
+    place = start
     for python, native in zip_longest(python_calls, native_calls):
         place = python.place if python else place
         if not (python and native and python.name == native.name and _are_alike(python.arguments, native.arguments)):
@@ -108,5 +107,9 @@ def _last_use(name: str, compiled: Compiled) -> Place:
         for step in dis.get_instructions(function)
         if step.argval == name and step.positions
     ]
+    return uses[-1] if uses else _start_of(compiled)
+
+
+def _start_of(compiled: Compiled) -> Place:
     code = compiled.reach.functions[0].__code__
-    return uses[-1] if uses else (code.co_filename, code.co_firstlineno)
+    return code.co_filename, code.co_firstlineno
