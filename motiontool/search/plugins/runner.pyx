@@ -44,7 +44,7 @@ ctypedef int (*Native)(void *state, Handle *block) noexcept nogil
 cdef class Runner(Search):
     """Runs the machine code if there is some, and else `self.run(block)`.
 
-    Now and then it calls `self.cross_check(block)` instead, which is to run both. `stopped_at` is the number of the
+    Now and then it calls `self.cross_check(block, pair)` instead, which runs both. `stopped_at` is the number of the
     function and the line within it where the machine code met a value that it cannot hold.
     """
 
